@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstddef>
+#include <limits>
+#include <new>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
+
+namespace ionfold::detail {
+
+/// Uninitialised memory that starts on a cache line. A large block asks Linux for huge pages: the
+/// search and the layout read at random, and would otherwise miss the TLB on most reads.
+class RawMemory {
+public:
+    RawMemory() = default;
+
+    [[gnu::noinline]] RawMemory(std::size_t count, std::size_t size) {
+        if (count > std::numeric_limits<std::size_t>::max() / 2 / size) {
+            throw std::bad_alloc();
+        }
+        bytes_ = count * size;
+        data_ = ::operator new(bytes_, alignment());
+#if defined(__linux__) && defined(MADV_HUGEPAGE)
+        if (bytes_ >= huge_page) {
+            ::madvise(data_, bytes_, MADV_HUGEPAGE);
+        }
+#endif
+    }
+
+    RawMemory(const RawMemory&) = delete;
+    RawMemory& operator=(const RawMemory&) = delete;
+    RawMemory(RawMemory&& other) noexcept { *this = std::move(other); }
+    RawMemory& operator=(RawMemory&& other) noexcept {
+        std::swap(data_, other.data_);
+        std::swap(bytes_, other.bytes_);
+        return *this;
+    }
+    [[gnu::noinline]] ~RawMemory() { ::operator delete(data_, alignment()); }
+
+    [[nodiscard]] void* data() const { return data_; }
+    [[nodiscard]] std::size_t bytes() const { return bytes_; }
+
+private:
+    static constexpr std::size_t huge_page = std::size_t{2} << 20U;
+
+    [[nodiscard]] std::align_val_t alignment() const {
+        return std::align_val_t{bytes_ >= huge_page ? huge_page : 64};
+    }
+
+    void* data_ = nullptr;
+    std::size_t bytes_ = 0;
+};
+
+/// A fixed array that is left uninitialised, so that its pages are first touched by the threads
+/// that fill it.
+template <class T>
+class Buffer {
+    static_assert(std::is_trivially_copyable_v<T>);
+
+public:
+    Buffer() = default;
+    explicit Buffer(std::size_t size) : memory_(size, sizeof(T)) {}
+
+    [[nodiscard]] std::size_t size() const { return memory_.bytes() / sizeof(T); }
+    [[nodiscard]] T* data() { return static_cast<T*>(memory_.data()); }
+    [[nodiscard]] const T* data() const { return static_cast<const T*>(memory_.data()); }
+    T& operator[](std::size_t i) { return data()[i]; }
+    const T& operator[](std::size_t i) const { return data()[i]; }
+    [[nodiscard]] std::span<T> span() { return {data(), size()}; }
+    [[nodiscard]] std::span<const T> span() const { return {data(), size()}; }
+
+private:
+    RawMemory memory_;
+};
+
+} // namespace ionfold::detail

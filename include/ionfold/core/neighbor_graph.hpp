@@ -1,0 +1,75 @@
+#pragma once
+
+#include "ionfold/core/types.hpp"
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace ionfold {
+
+struct Neighbor {
+    Index index = no_index;
+    float distance = detail::infinity;
+
+    bool operator==(const Neighbor&) const = default;
+
+    /// Nearer first; ties go to the lower index.
+    friend bool operator<(const Neighbor& a, const Neighbor& b) {
+        return a.distance < b.distance || (a.distance == b.distance && a.index < b.index);
+    }
+};
+
+/// For each point, up to `width()` other points, nearest first. A point is not its own neighbour.
+class NeighborGraph {
+public:
+    NeighborGraph() = default;
+
+    /// A graph without edges.
+    [[gnu::noinline]] NeighborGraph(std::size_t size, std::size_t width)
+        : size_(size), width_(width), slots_(size * width) {}
+
+    [[nodiscard]] std::size_t size() const { return size_; }
+    [[nodiscard]] std::size_t width() const { return width_; }
+
+    /// All `width()` places of a point, to fill from the front. Unused ones hold `Neighbor{}`.
+    [[nodiscard]] std::span<Neighbor> slots(std::size_t point) {
+        return {slots_.data() + (point * width_), width_};
+    }
+
+    /// The neighbours that a point has.
+    [[nodiscard]] std::span<const Neighbor> neighbors(std::size_t point) const {
+        const Neighbor* first = slots_.data() + (point * width_);
+        std::size_t count = width_;
+        while (count > 0 && first[count - 1].index == no_index) {
+            --count;
+        }
+        return {first, count};
+    }
+
+    bool operator==(const NeighborGraph&) const = default;
+
+private:
+    std::size_t size_ = 0;
+    std::size_t width_ = 0;
+    std::vector<Neighbor> slots_;
+};
+
+namespace detail {
+
+/// Puts `entry` in its place in an ascending list if it beats the last one, which drops out.
+template <class Entry>
+bool insert_sorted(std::span<Entry> list, const Entry& entry) {
+    if (list.empty() || !(entry < list.back())) {
+        return false;
+    }
+    std::size_t place = list.size() - 1;
+    for (; place > 0 && entry < list[place - 1]; --place) {
+        list[place] = list[place - 1];
+    }
+    list[place] = entry;
+    return true;
+}
+
+} // namespace detail
+} // namespace ionfold

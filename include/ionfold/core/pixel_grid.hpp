@@ -1,0 +1,123 @@
+#pragma once
+
+#include "ionfold/core/dataset.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/image.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
+
+namespace ionfold {
+
+/// The raster that some positions lie on, from the lowest to the highest of them. Whole numbers
+/// count pixels, unless three or more distinct ones share a spacing of 5 or more, as stage
+/// coordinates do; for other numbers the usual gap between them is a pixel. Each z is a plane.
+class PixelGrid {
+public:
+    struct Cell {
+        std::size_t column = 0;
+        std::size_t line = 0;
+        std::size_t plane = 0;
+    };
+
+    /// Throws `DataError` if the raster would be larger than an `Image` can be.
+    explicit PixelGrid(std::span<const Position> positions)
+        : planes_(distinct(positions, &Position::z)) {
+        if (positions.empty()) {
+            return;
+        }
+        // Scattered points would otherwise get a raster as fine as their smallest gaps.
+        const double finest = 4 * std::sqrt(static_cast<double>(positions.size()));
+        const double widest = std::max(finest, 4096.0);
+        x_ = make_axis(distinct(positions, &Position::x), widest, finest / 4);
+        y_ = make_axis(distinct(positions, &Position::y), widest, finest / 4);
+        if (std::max(x_.size, y_.size) > Image::max_side ||
+            x_.size * y_.size * static_cast<double>(depth()) > Image::max_pixels) {
+            throw DataError(detail::concat("the positions span ", x_.size, " x ", y_.size, " x ",
+                                           depth(), " pixels; the most is ", Image::max_pixels,
+                                           " in all and ", Image::max_side, " a side"));
+        }
+    }
+
+    [[nodiscard]] std::size_t width() const { return static_cast<std::size_t>(x_.size); }
+    [[nodiscard]] std::size_t height() const { return static_cast<std::size_t>(y_.size); }
+    [[nodiscard]] std::size_t depth() const { return planes_.size(); }
+
+    /// For one of the positions that the grid was made from.
+    [[nodiscard]] Cell cell(const Position& position) const {
+        const auto plane = std::lower_bound(planes_.begin(), planes_.end(), position.z);
+        return {x_.place(position.x), y_.place(position.y),
+                static_cast<std::size_t>(plane - planes_.begin())};
+    }
+
+    /// The cell's number, counting along lines, then down them, then through the planes.
+    [[nodiscard]] std::size_t index(const Position& position) const {
+        const Cell at = cell(position);
+        return (((at.plane * height()) + at.line) * width()) + at.column;
+    }
+
+private:
+    struct Axis {
+        double origin = 0;
+        double step = 1;
+        double size = 0;
+
+        [[nodiscard]] std::size_t place(double value) const {
+            return static_cast<std::size_t>(std::round((value - origin) / step));
+        }
+    };
+
+    static std::vector<double> distinct(std::span<const Position> positions,
+                                        double Position::* coordinate) {
+        std::vector<double> values;
+        for (std::size_t row = 0; row < positions.size(); ++row) {
+            const double value = positions[row].*coordinate;
+            if (!std::isfinite(value) || std::abs(value) > 1e15) {
+                throw DataError(
+                    detail::concat("the position of row ", row, " has the value ", value));
+            }
+            if (values.empty() || value != values.back()) {
+                values.push_back(value);
+            }
+        }
+        std::sort(values.begin(), values.end());
+        values.erase(std::unique(values.begin(), values.end()), values.end());
+        values.shrink_to_fit();
+        return values;
+    }
+
+    static Axis make_axis(const std::vector<double>& values, double most_steps,
+                          double scattered_steps) {
+        const double range = values.back() - values.front();
+        std::vector<double> gaps(values.size());
+        std::adjacent_difference(values.begin(), values.end(), gaps.begin());
+        gaps.erase(gaps.begin());
+        double step = 1;
+        if (std::all_of(values.begin(), values.end(),
+                        [](double v) { return v == std::floor(v); })) {
+            std::int64_t common = 0;
+            for (const double gap : gaps) {
+                common = std::gcd(common, static_cast<std::int64_t>(gap));
+            }
+            step = common >= 5 && gaps.size() >= 2 ? static_cast<double>(common) : 1.0;
+        } else if (!gaps.empty()) {
+            std::sort(gaps.begin(), gaps.end());
+            const double usual = gaps[(gaps.size() - 1) / 2];
+            const bool regular = gaps.front() > usual / 2 && range / usual <= most_steps;
+            step = range / std::round(regular ? range / usual : scattered_steps);
+        }
+        return {values.front(), step, std::round(range / step) + 1};
+    }
+
+    std::vector<double> planes_;
+    Axis x_;
+    Axis y_;
+};
+
+} // namespace ionfold

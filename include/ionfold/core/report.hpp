@@ -1,0 +1,44 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace ionfold {
+
+/// Something that was adjusted, left out or fell back.
+struct Warning {
+    std::string code;    ///< Stable, for programs: "empty_rows", "spectral_fallback", ...
+    std::string message; ///< For people.
+};
+
+struct StageTime {
+    std::string stage;
+    double seconds = 0;
+};
+
+/// What happened during a computation. The library prints nothing; it says it here.
+struct Report {
+    std::vector<Warning> warnings{};
+    std::vector<StageTime> times{};
+
+    /// The neighbour search that ran: "exact", "kd-tree", "nn-descent" or "given".
+    std::string search{};
+
+    /// The share of the true neighbours that the search found; for an approximate search, an
+    /// estimate from a few rows that were also searched exactly.
+    std::optional<double> recall{};
+
+    /// The epochs that the layout ran.
+    std::optional<std::size_t> epochs{};
+
+    [[nodiscard]] bool has_warning(std::string_view code) const {
+        return std::any_of(warnings.begin(), warnings.end(),
+                           [code](const Warning& warning) { return warning.code == code; });
+    }
+};
+
+} // namespace ionfold

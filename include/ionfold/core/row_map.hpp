@@ -1,0 +1,54 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/types.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <vector>
+
+namespace ionfold {
+
+/// What became of an input row.
+enum class RowStatus : std::uint8_t {
+    ordinary = 0,
+    empty = 1,    ///< All zeros, or constant under correlation: left out of the graph.
+    repeated = 2, ///< A copy of an earlier row, as the metric sees it; it gets that row's position.
+    isolated = 3, ///< Shares no channel with any other row: it has a position, but no edges.
+};
+
+/// Ties the rows of the input to the points that the stages work on: its non-empty rows in their
+/// order, less the surplus copies of repeated ones.
+struct RowMap {
+    std::vector<Index> point_of_row{}; ///< Of a row's first copy; `no_index` if it is empty.
+    std::vector<Index> row_of_point{}; ///< Ascending.
+    std::vector<RowStatus> status{};   ///< For each row.
+
+    [[nodiscard]] std::size_t rows() const { return point_of_row.size(); }
+    [[nodiscard]] std::size_t points() const { return row_of_point.size(); }
+};
+
+namespace detail {
+
+/// One warning for each kind of flagged row, with its count.
+inline void warn_of_flagged_rows(std::span<const RowStatus> status, Job& job) {
+    const auto warn = [&](RowStatus kind, const char* code, std::string_view one,
+                          std::string_view many) {
+        if (const auto count = std::count(status.begin(), status.end(), kind); count != 0) {
+            job.warn(code, counted(static_cast<std::size_t>(count), one, many));
+        }
+    };
+    warn(RowStatus::empty, "empty_rows", "row is empty and was left out of the fit",
+         "rows are empty and were left out of the fit");
+    warn(RowStatus::repeated, "repeated_rows", "row repeats an earlier one and shares its position",
+         "rows repeat earlier ones and share their positions");
+    warn(RowStatus::isolated, "isolated_rows", "row shares no channel with any other",
+         "rows share no channel with any other");
+}
+
+} // namespace detail
+} // namespace ionfold

@@ -1,0 +1,152 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/core/types.hpp"
+
+#include <algorithm>
+#include <concepts>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <type_traits>
+#include <utility>
+
+namespace ionfold {
+
+/// Where data comes from: memory, a file, a computation.
+///
+/// `read(first, count, out)` writes `count` rows, one after the other, to `out`. It is called from
+/// several threads at once and in any order, and must give the same values each time.
+///
+/// A source whose rows lie in memory as floats may add `const float* borrow(std::size_t row)
+/// const`, and is then used in place. It returns null for every row or for none.
+template <class Source>
+concept RowSource = requires(const Source& source, std::size_t n, std::span<float> out) {
+    { source.rows() } -> std::convertible_to<std::size_t>;
+    { source.channels() } -> std::convertible_to<std::size_t>;
+    source.read(n, n, out);
+};
+
+namespace detail {
+
+/// Eigen's matrices, arrays, maps and blocks, recognised without including Eigen.
+template <class Dense>
+concept EigenLike = requires(const Dense& dense) {
+    *dense.data();
+    dense.rows();
+    dense.cols();
+    dense.rowStride();
+    dense.colStride();
+};
+
+template <class Source>
+decltype(auto) as_row_source(const Source& source) {
+    if constexpr (RowSource<Source>) {
+        return (source);
+    } else {
+        const auto size = [](auto value) { return static_cast<std::size_t>(value); };
+        return MatrixView(source.data(), size(source.rows()), size(source.cols()),
+                          size(source.rowStride()), size(source.colStride()));
+    }
+}
+
+} // namespace detail
+
+/// Any row source or Eigen matrix (a row a pixel, in either storage order) behind one type, to
+/// which they convert implicitly. It refers to an lvalue, which must outlive it, and owns an
+/// rvalue.
+class AnyRows {
+public:
+    template <class Source, class Plain = std::remove_cvref_t<Source>>
+        requires(!std::same_as<Plain, AnyRows> && (RowSource<Plain> || detail::EigenLike<Plain>))
+    AnyRows(Source&& source) // NOLINT(*-explicit-*, *-forwarding-reference-overload)
+        : source_(std::make_shared<Holder<Source>>(std::forward<Source>(source))),
+          rows_(source_->rows()), channels_(source_->channels()) {}
+
+    [[nodiscard]] std::size_t rows() const { return rows_; }
+    [[nodiscard]] std::size_t channels() const { return channels_; }
+    [[nodiscard]] const float* borrow(std::size_t row) const { return source_->borrow(row); }
+
+    void read(std::size_t first, std::size_t count, std::span<float> out) const {
+        source_->read(first, count, out.first(count * channels_));
+    }
+
+private:
+    struct Interface { // NOLINT(*-special-member-functions): only ever behind a pointer
+        virtual ~Interface() = default;
+        [[nodiscard]] virtual std::size_t rows() const = 0;
+        [[nodiscard]] virtual std::size_t channels() const = 0;
+        [[nodiscard]] virtual const float* borrow(std::size_t row) const = 0;
+        virtual void read(std::size_t first, std::size_t count, std::span<float> out) const = 0;
+    };
+
+    /// `Stored` is a reference for an lvalue.
+    template <class Stored>
+    class Holder final : public Interface {
+    public:
+        explicit Holder(Stored&& stored) : stored_(std::forward<Stored>(stored)) {}
+
+        [[nodiscard]] std::size_t rows() const override {
+            return static_cast<std::size_t>(source().rows());
+        }
+        [[nodiscard]] std::size_t channels() const override {
+            return static_cast<std::size_t>(source().channels());
+        }
+        [[nodiscard]] const float* borrow([[maybe_unused]] std::size_t row) const override {
+            if constexpr (requires { source().borrow(row); }) {
+                return source().borrow(row);
+            } else {
+                return nullptr;
+            }
+        }
+        void read(std::size_t first, std::size_t count, std::span<float> out) const override {
+            source().read(first, count, out);
+        }
+
+    private:
+        [[nodiscard]] decltype(auto) source() const { return detail::as_row_source(stored_); }
+
+        Stored stored_;
+    };
+
+    std::shared_ptr<const Interface> source_;
+    std::size_t rows_;
+    std::size_t channels_;
+};
+
+/// All the rows of a source, in memory.
+inline Matrix read_all(const AnyRows& source) {
+    Matrix matrix(source.rows(), source.channels());
+    source.read(0, source.rows(), matrix.values());
+    return matrix;
+}
+
+namespace detail {
+
+/// Rows to handle at a time: few enough to stay in the second-level cache.
+constexpr std::size_t rows_per_block(std::size_t channels) {
+    return std::clamp<std::size_t>(65'536 / std::max<std::size_t>(channels, 1), 1, 1024);
+}
+
+inline void require_rows(const AnyRows& source) {
+    if (source.rows() == 0 || source.channels() == 0) {
+        throw DataError(source.rows() == 0 ? "the data has no rows" : "the data has no channels");
+    }
+    if (source.rows() > max_rows) {
+        throw DataError(concat("the data has ", source.rows(), " rows; the most is ", max_rows));
+    }
+}
+
+/// A row in place if the source lends it, else read into `scratch`.
+[[gnu::noinline]] inline Row fetch_row(const AnyRows& source, std::size_t row,
+                                       std::span<float> scratch) {
+    if (const float* lent = source.borrow(row)) {
+        return {lent, source.channels()};
+    }
+    source.read(row, 1, scratch);
+    return scratch.first(source.channels());
+}
+
+} // namespace detail
+} // namespace ionfold

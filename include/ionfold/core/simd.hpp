@@ -1,0 +1,188 @@
+#pragma once
+
+// The only header that names xsimd or an instruction set. Kernels follow the caller's flags.
+
+#include <xsimd/xsimd.hpp>
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+
+namespace ionfold::detail::simd {
+
+using Floats = xsimd::batch<float>;
+using Ints = xsimd::batch<std::int32_t>;
+using Mask = xsimd::batch_bool<float>;
+
+inline constexpr std::size_t lanes = Floats::size;
+
+using xsimd::abs;
+using xsimd::any;
+using xsimd::exp;
+using xsimd::fma;
+using xsimd::fnma;
+using xsimd::max;
+using xsimd::min;
+using xsimd::pow;
+using xsimd::select;
+using xsimd::sqrt;
+using xsimd::to_float;
+using xsimd::to_int;
+
+inline Floats load(const float* from) { return Floats::load_unaligned(from); }
+inline Ints load(const std::int32_t* from) { return Ints::load_unaligned(from); }
+inline Ints load(const std::uint32_t* from) {
+    return load(reinterpret_cast<const std::int32_t*>(from)); // NOLINT(*-reinterpret-cast)
+}
+inline void store(float* to, const Floats& values) { values.store_unaligned(to); }
+inline void store(std::int32_t* to, const Ints& values) { values.store_unaligned(to); }
+
+template <class Batch>
+std::array<typename Batch::value_type, lanes> to_array(const Batch& values) {
+    std::array<typename Batch::value_type, lanes> result; // NOLINT(*-member-init): stored below
+    values.store_unaligned(result.data());
+    return result;
+}
+
+template <class To, class From>
+To reinterpret(const From& values) {
+#if XSIMD_VERSION_MAJOR >= 11
+    return xsimd::bitwise_cast<typename To::value_type>(values);
+#else
+    return xsimd::bitwise_cast<To>(values);
+#endif
+}
+
+inline float sum(const Floats& values) {
+#if XSIMD_VERSION_MAJOR >= 9
+    return xsimd::reduce_add(values);
+#else
+    return xsimd::hadd(values);
+#endif
+}
+
+template <class Batch>
+typename Batch::value_type largest(const Batch& values) {
+    const auto each = to_array(values);
+    auto result = each[0];
+    for (const auto value : each) {
+        result = value > result ? value : result;
+    }
+    return result;
+}
+
+/// 0, 1, 2, ...
+inline Floats lane_numbers() {
+    static constexpr auto numbers = [] {
+        std::array<float, lanes> result{};
+        for (std::size_t i = 0; i < lanes; ++i) {
+            result[i] = static_cast<float>(i);
+        }
+        return result;
+    }();
+    return load(numbers.data());
+}
+
+/// Bit i is set where lane i is true.
+inline std::uint32_t bits(const Mask& mask) {
+#if XSIMD_VERSION_MAJOR >= 9
+    return static_cast<std::uint32_t>(mask.mask());
+#elif XSIMD_WITH_AVX512F
+    return mask.data;
+#elif XSIMD_WITH_AVX
+    return static_cast<std::uint32_t>(_mm256_movemask_ps(mask));
+#elif XSIMD_WITH_SSE2
+    return static_cast<std::uint32_t>(_mm_movemask_ps(mask));
+#else
+    const auto powers = reinterpret<Floats>((to_int(lane_numbers()) + Ints(127)) << 23);
+    return static_cast<std::uint32_t>(sum(select(mask, powers, Floats(0.0F))));
+#endif
+}
+
+/// Each lane holds two signed 16-bit numbers; returns `a.low * b.low + a.high * b.high`.
+inline Ints portable_dot_pairs(const Ints& a, const Ints& b) {
+    return (((a << 16) >> 16) * ((b << 16) >> 16)) + ((a >> 16) * (b >> 16));
+}
+
+/// `portable_dot_pairs` as the one instruction that x86 has for it and xsimd does not offer.
+inline Ints dot_pairs(const Ints& a, const Ints& b) {
+#if XSIMD_WITH_AVX512BW
+    return _mm512_madd_epi16(a, b);
+#elif XSIMD_WITH_AVX2 && !XSIMD_WITH_AVX512F
+    return _mm256_madd_epi16(a, b);
+#elif XSIMD_WITH_SSE2 && !XSIMD_WITH_AVX
+    return _mm_madd_epi16(a, b);
+#else
+    return portable_dot_pairs(a, b);
+#endif
+}
+
+/// A running sum of `dot_pairs`.
+class PairSum {
+public:
+    void add(const Ints& a, const Ints& b) { sum_ += Sum(Ints::register_type(dot_pairs(a, b))); }
+    [[nodiscard]] Floats value() const { return to_float(Ints(Ints::register_type(sum_))); }
+
+private:
+#if defined(__GNUC__) && !defined(__clang__)
+    // GCC keeps its own vector type in one register, but copies a batch at every turn of a loop.
+    using Sum = std::int32_t __attribute__((vector_size(sizeof(Ints))));
+#else
+    using Sum = Ints;
+#endif
+    Sum sum_{};
+};
+
+/// A load that GCC cannot fold into each of its uses, which would make loads the bottleneck.
+inline Ints load_once(const std::int32_t* from) {
+    Ints::register_type values = load(from);
+#if defined(__GNUC__) && !defined(__clang__) && XSIMD_WITH_AVX
+    __asm__("" : "+v"(values));
+#endif
+    return values;
+}
+
+/// Calls `body(0)`, ..., `body(Count - 1)` without a loop, so that arrays stay in registers at -O2.
+template <std::size_t Count, class Body>
+[[gnu::always_inline]] inline void unroll(const Body& body) {
+#ifdef __GNUC__
+#pragma GCC unroll 16
+#endif
+    for (std::size_t i = 0; i < Count; ++i) {
+        body(i);
+    }
+}
+
+/// Lane i of the j-th result is `base[indices[i] * stride + j]`. On AVX, short loads and a
+/// transposition beat both scalar code and the gather instruction.
+inline std::array<Floats, 4> gather_quads(const float* base, const std::uint32_t* indices,
+                                          std::size_t stride) {
+#if XSIMD_WITH_AVX && !XSIMD_WITH_AVX512F
+    const auto pair = [&](std::size_t i) {
+        return _mm256_loadu2_m128(base + (indices[i + 4] * stride), base + (indices[i] * stride));
+    };
+    const __m256 xy01 = _mm256_unpacklo_ps(pair(0), pair(1));
+    const __m256 zw01 = _mm256_unpackhi_ps(pair(0), pair(1));
+    const __m256 xy23 = _mm256_unpacklo_ps(pair(2), pair(3));
+    const __m256 zw23 = _mm256_unpackhi_ps(pair(2), pair(3));
+    return {
+        Floats(_mm256_shuffle_ps(xy01, xy23, 0x44)), Floats(_mm256_shuffle_ps(xy01, xy23, 0xEE)),
+        Floats(_mm256_shuffle_ps(zw01, zw23, 0x44)), Floats(_mm256_shuffle_ps(zw01, zw23, 0xEE))};
+#else
+    std::array<std::array<float, lanes>, 4> values; // NOLINT(*-member-init): filled below
+    for (std::size_t i = 0; i < lanes; ++i) {
+        unroll<4>([&](std::size_t j) { values[j][i] = base[(indices[i] * stride) + j]; });
+    }
+    return {load(values[0].data()), load(values[1].data()), load(values[2].data()),
+            load(values[3].data())};
+#endif
+}
+
+/// GCC drops a call to a function that only prefetches, so this and its like are always inlined.
+[[gnu::always_inline]] inline void prefetch([[maybe_unused]] const void* address) {
+#ifdef __GNUC__
+    __builtin_prefetch(address);
+#endif
+}
+
+} // namespace ionfold::detail::simd

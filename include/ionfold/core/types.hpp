@@ -1,0 +1,41 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <span>
+
+namespace ionfold {
+
+/// One spectrum, or any other row of values.
+using Row = std::span<const float>;
+
+/// The number of a row or point inside a graph. Sizes and offsets are `std::size_t`.
+using Index = std::uint32_t;
+
+/// Stands where there is no row or point.
+inline constexpr Index no_index = std::numeric_limits<Index>::max();
+
+namespace detail {
+
+/// Row numbers also have to fit the signed 32-bit integers of the files that hold graphs.
+inline constexpr std::size_t max_rows = std::numeric_limits<std::int32_t>::max();
+
+inline constexpr float infinity = std::numeric_limits<float>::infinity();
+
+constexpr std::size_t divide_up(std::size_t count, std::size_t size) {
+    return (count + size - 1) / size;
+}
+
+constexpr std::size_t round_up(std::size_t count, std::size_t size) {
+    return divide_up(count, size) * size;
+}
+
+/// Narrows to float; what is too large becomes the largest float.
+constexpr float saturate(double value) {
+    constexpr double largest = std::numeric_limits<float>::max();
+    return static_cast<float>(value > largest ? largest : (value < -largest ? -largest : value));
+}
+
+} // namespace detail
+} // namespace ionfold

@@ -1,0 +1,130 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/metric/angular.hpp"
+#include "ionfold/metric/concept.hpp"
+#include "ionfold/metric/minkowski.hpp"
+
+#include <concepts>
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <utility>
+
+namespace ionfold {
+
+class Points;
+
+namespace detail {
+
+/// A metric with all its optional members filled in. One virtual call serves a batch of rows,
+/// so the searches are compiled once for all metrics at no cost in speed.
+class MetricKernel { // NOLINT(*-special-member-functions): only ever behind a pointer
+public:
+    struct Traits {
+        bool prepares = false;
+        bool cheap_prepare = false;
+        bool euclidean = false;
+        bool unit_length = false; ///< Preparing a row only divides it by its `norm`.
+    };
+
+    virtual ~MetricKernel() = default;
+    [[nodiscard]] virtual Traits traits() const = 0;
+    [[nodiscard]] virtual float distance(Row a, Row b) const = 0;
+    /// Only for a metric that `prepares`.
+    [[nodiscard]] virtual bool prepare(Row row, std::span<float> out) const = 0;
+    virtual void compare(Row a, std::span<const float* const> others,
+                         std::span<float> out) const = 0;
+    [[nodiscard]] virtual float finish(float compared) const = 0;
+};
+
+template <class M>
+class KernelOf final : public MetricKernel {
+    static constexpr bool prepares =
+        requires(const M& m, Row row, std::span<float> out) { m.prepare(row, out); };
+    static constexpr bool euclidean = requires(const M& m) { m.from_euclidean(0.0F); };
+    static constexpr bool compares = requires(const M& m, Row row) { m.compare(row, row); };
+    static constexpr bool batches =
+        requires(const M& m, Row row, std::span<const float* const> others, std::span<float> out) {
+            m.compare_many(row, others, out);
+        };
+
+public:
+    explicit KernelOf(M metric) : metric_(std::move(metric)) { validate(metric_); }
+
+    [[nodiscard]] Traits traits() const override {
+        return {prepares, requires {requires M::cheap_prepare;
+    }
+    , euclidean, std::same_as<M, metric::Cosine>
+};
+} // namespace detail
+
+[[nodiscard]] float distance(Row a, Row b) const override {
+    return static_cast<float>(metric_(a, b));
+}
+
+[[nodiscard]] bool prepare([[maybe_unused]] Row row,
+                           [[maybe_unused]] std::span<float> out) const override {
+    if constexpr (prepares) {
+        return metric_.prepare(row, out);
+    } else {
+        return true;
+    }
+}
+
+void compare(Row a, std::span<const float* const> others, std::span<float> out) const override {
+    if constexpr (euclidean) {
+        BatchedMetric<EuclideanKernel>::compare_many(a, others, out);
+    } else if constexpr (batches) {
+        metric_.compare_many(a, others, out);
+    } else {
+        static_assert(compares || !prepares,
+                      "a metric with prepare() also needs compare() or from_euclidean()");
+        for (std::size_t i = 0; i < others.size(); ++i) {
+            if constexpr (compares) {
+                out[i] = static_cast<float>(metric_.compare(a, Row(others[i], a.size())));
+            } else {
+                out[i] = static_cast<float>(metric_(a, Row(others[i], a.size())));
+            }
+        }
+    }
+}
+
+[[nodiscard]] float finish(float compared) const override {
+    if constexpr (euclidean) {
+        return static_cast<float>(metric_.from_euclidean(compared));
+    } else if constexpr (requires { metric_.finish(compared); }) {
+        return static_cast<float>(metric_.finish(compared));
+    } else {
+        return compared;
+    }
+}
+
+private:
+M metric_;
+}; // namespace ionfold
+
+} // namespace detail
+
+namespace metric {
+
+/// Any metric behind one type, to which they convert implicitly: for a choice made at run time.
+/// Searches are as fast with it as with the metric itself.
+class Any {
+public:
+    template <class M>
+        requires(!std::same_as<M, Any> && Metric<M>)
+    Any(M metric) // NOLINT(*-explicit-*)
+        : kernel_(std::make_shared<detail::KernelOf<M>>(std::move(metric))) {}
+
+    float operator()(Row a, Row b) const { return kernel_->distance(a, b); }
+
+private:
+    friend class ionfold::Points;
+
+    std::shared_ptr<const detail::MetricKernel> kernel_;
+};
+
+} // namespace metric
+} // namespace ionfold

@@ -1,0 +1,58 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/core/vector_math.hpp"
+#include "ionfold/metric/concept.hpp"
+#include "ionfold/metric/minkowski.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <span>
+
+namespace ionfold::metric {
+
+/// `1 - sum min(a, b)` between spectra scaled to sum to 1: the share of the ion current that two
+/// spectra do not have in common (Smets et al. 2019, eq. 4). That is half their Manhattan distance.
+/// The metric scales rows itself, and refuses negative values.
+struct Histomatch {
+    static constexpr bool cheap_prepare = true;
+
+    float operator()(Row a, Row b) const {
+        return detail::prepared_distance(*this, a, b,
+                                         [](Row x, Row y) { return finish(compare(x, y)); });
+    }
+
+    static bool prepare(Row row, std::span<float> out) {
+        require_not_negative(row);
+        const float quick = detail::sum(row);
+        const double total =
+            detail::in_safe_range(quick) ? quick : std::accumulate(row.begin(), row.end(), 0.0);
+        if (total == 0) {
+            return false;
+        }
+        detail::scale_row(row, 1 / total, out);
+        return true;
+    }
+
+    static float compare(Row a, Row b) { return Manhattan{}(a, b); }
+    static void compare_many(Row a, std::span<const float* const> others, std::span<float> out) {
+        Manhattan::compare_many(a, others, out);
+    }
+    static float finish(float manhattan) { return manhattan / 2; }
+
+private:
+    static void require_not_negative(Row row) {
+        const float deficit =
+            detail::sum_pair(row, row.data(), [](const auto& total, const auto& x, const auto&) {
+                return total + detail::simd::min(x, detail::simd::Floats(0.0F));
+            });
+        if (deficit < 0) {
+            const auto at = std::find_if(row.begin(), row.end(), [](float x) { return x < 0; });
+            throw DataError(detail::concat("channel ", at - row.begin(), " is ", *at,
+                                           ", but histomatch takes no negative values"));
+        }
+    }
+};
+
+} // namespace ionfold::metric

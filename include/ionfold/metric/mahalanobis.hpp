@@ -1,0 +1,75 @@
+#pragma once
+
+#include "ionfold/core/context.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/core/rows.hpp"
+#include "ionfold/core/vector_math.hpp"
+#include "ionfold/linalg/whitening.hpp"
+#include "ionfold/metric/concept.hpp"
+#include "ionfold/metric/minkowski.hpp"
+
+#include <cstddef>
+#include <memory>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ionfold::metric {
+
+struct MahalanobisOptions {
+    /// Each variance is raised by this share, so that dependent channels do no harm.
+    double ridge = 1e-5;
+};
+
+/// `sqrt((a - b)' V (a - b))` for an inverse covariance matrix V. Rows are whitened once, at a cost
+/// of channels squared each, and then compared as Euclidean. Made for peak lists of up to 4,096
+/// channels, not for profile spectra.
+class Mahalanobis {
+public:
+    // Templates only so that a file that calls neither does not compile Eigen's solvers.
+
+    /// From V, which must be symmetric and positive semi-definite.
+    template <class Deferred = double>
+    static Mahalanobis from_inverse_covariance(const AnyRows& inverse_covariance) {
+        return Mahalanobis(detail::whitening_from_precision<Deferred>(inverse_covariance));
+    }
+
+    /// From the covariance of the non-empty rows of `data`. Constant channels are ignored.
+    template <class Deferred = double>
+    static Mahalanobis fit(const AnyRows& data, const MahalanobisOptions& options = {},
+                           const Context& context = {}) {
+        detail::require_positive("ridge", options.ridge);
+        return Mahalanobis(
+            detail::whitening_from_data<Deferred>(data, options.ridge, Job(context)));
+    }
+
+    float operator()(Row a, Row b) const {
+        return detail::prepared_distance(*this, a, b, Euclidean{});
+    }
+
+    bool prepare(Row row, std::span<float> out) const {
+        const Matrix& matrix = whitening_->matrix;
+        if (row.size() != matrix.cols()) {
+            throw DataError(detail::concat("it has ", row.size(), " channels, but the Mahalanobis ",
+                                           "metric was made for ", matrix.cols()));
+        }
+        std::vector<float> centred(row.size());
+        whitening_->centering.apply(row, centred);
+        for (std::size_t i = 0; i < out.size(); ++i) {
+            out[i] = detail::dot(matrix.row(i), centred);
+        }
+        return true;
+    }
+
+    static float from_euclidean(float distance) { return distance; }
+
+private:
+    explicit Mahalanobis(detail::Whitening whitening)
+        : whitening_(std::make_shared<const detail::Whitening>(std::move(whitening))) {}
+
+    std::shared_ptr<const detail::Whitening> whitening_;
+};
+
+} // namespace ionfold::metric

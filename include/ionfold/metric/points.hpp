@@ -1,0 +1,120 @@
+#pragma once
+
+#include "ionfold/core/buffer.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/row_map.hpp"
+#include "ionfold/core/rows.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/metric/any.hpp"
+#include "ionfold/metric/row_store.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <span>
+#include <utility>
+
+namespace ionfold {
+
+struct PointsOptions {
+    /// How many copies of a repeated row become points. Some must, for a crowd of equal spectra to
+    /// claim its room in the map; with more than the number of neighbours it would be an island.
+    std::size_t max_copies = 14;
+
+    /// The part of the memory limit that is left for the later stages.
+    std::size_t reserved_bytes = 0;
+};
+
+/// Data under a metric, as the stages see it: the non-empty rows of a source, checked and prepared.
+/// Every method gets its handling of awkward data from here.
+///
+/// Rows in the caller's memory are used in place. Others are kept as floats if the memory limit
+/// allows, and read again at each use if not; the results are the same. The source must outlive
+/// this object, which is itself a row source of the prepared points.
+class Points {
+public:
+    /// Reads the source once.
+    Points(AnyRows source, const metric::Any& metric, Job& job, const PointsOptions& options = {})
+        : store_(std::move(source), metric.kernel_, options.reserved_bytes, job) {
+        detail::require_at_least("max_copies", options.max_copies, 1);
+        map_ = store_.load(options.max_copies, job);
+        detail::warn_of_flagged_rows(map_.status, job);
+    }
+
+    [[nodiscard]] std::size_t size() const { return map_.points(); }
+    [[nodiscard]] std::size_t channels() const { return store_.channels(); }
+    [[nodiscard]] const RowMap& row_map() const { return map_; }
+
+    /// Whether `Reader::compare` gives the Euclidean distance between the prepared rows.
+    [[nodiscard]] bool is_euclidean() const { return store_.kernel().traits().euclidean; }
+
+    /// The largest absolute value in the prepared rows.
+    [[nodiscard]] float magnitude() const { return store_.magnitude(); }
+
+    /// The metric's distance, for a value from `Reader::compare`.
+    [[nodiscard]] float finish(float compared) const {
+        return std::clamp(store_.kernel().finish(compared), 0.0F, largest);
+    }
+
+    [[nodiscard]] std::size_t rows() const { return size(); }
+    [[nodiscard]] const float* borrow(std::size_t point) const {
+        return store_.in_place(map_.row_of_point[point]);
+    }
+    void read(std::size_t first, std::size_t count, std::span<float> out) const {
+        for (std::size_t i = 0; i < count; ++i) {
+            const auto target = out.subspan(i * channels(), channels());
+            const Row values = store_.prepared(map_.row_of_point[first + i], target);
+            if (values.data() != target.data()) {
+                std::copy(values.begin(), values.end(), target.begin());
+            }
+        }
+    }
+
+    /// One thread's access to the points.
+    class Reader {
+    public:
+        explicit Reader(const Points& points) : points_(&points), row_(points.channels()) {}
+
+        /// A prepared point, valid until the next call of `row`.
+        Row row(Index point) {
+            return points_->store_.prepared(points_->map_.row_of_point[point], row_.span());
+        }
+
+        /// Values that order `others` by their distance from the prepared row `query`.
+        [[gnu::noinline]] void compare(Row query, std::span<const Index> others,
+                                       std::span<float> out) {
+            std::array<Index, detail::RowStore::batch> rows; // NOLINT(*-member-init): filled below
+            for (std::size_t first = 0; first < others.size(); first += rows.size()) {
+                const std::size_t count = std::min(rows.size(), others.size() - first);
+                for (std::size_t i = 0; i < count; ++i) {
+                    rows[i] = points_->map_.row_of_point[others[first + i]];
+                }
+                const std::span<float> values = out.subspan(first, count);
+                points_->store_.compare(query, {rows.data(), count}, values, others_);
+                for (std::size_t i = 0; i < count; ++i) {
+                    if (std::isnan(values[i])) {
+                        throw DataError(
+                            detail::concat("the metric gave NaN for a distance to row ", rows[i]));
+                    }
+                    values[i] = std::min(values[i], largest);
+                }
+            }
+        }
+
+    private:
+        const Points* points_;
+        detail::Buffer<float> row_;
+        detail::Buffer<float> others_;
+    };
+
+private:
+    static constexpr float largest = std::numeric_limits<float>::max();
+
+    detail::RowStore store_;
+    RowMap map_;
+};
+
+} // namespace ionfold

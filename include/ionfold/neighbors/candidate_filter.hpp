@@ -1,0 +1,105 @@
+#pragma once
+
+#include "ionfold/core/neighbor_graph.hpp"
+#include "ionfold/core/sorting.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/core/vector_math.hpp"
+#include "ionfold/metric/points.hpp"
+#include "ionfold/neighbors/probes.hpp"
+#include "ionfold/neighbors/sketch.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace ionfold::detail {
+
+/// Says from the sketches whether two full rows are worth comparing. A true squared distance is its
+/// estimate less `2 |r| |s| cos`, where r and s are the parts that the sketches leave out; the
+/// probes show how large that cosine gets between neighbours. Other metrics than the Euclidean
+/// ones have no such bound, and all their candidates pass.
+class CandidateFilter {
+public:
+    CandidateFilter(const Points& points, const Sketch& sketch, const Probes& probes,
+                    std::size_t allowed_misses)
+        : sketch_(&sketch), active_(points.is_euclidean()), scale_(unit_scale(points.magnitude())) {
+        if (!active_) {
+            return;
+        }
+        std::vector<float> needed;
+        for (std::size_t probe = 0; probe < probes.size(); ++probe) {
+            const Index point = probes.points()[probe];
+            const auto truth = probes.truth().neighbors(probe);
+            for (const Neighbor& other : truth) {
+                const float gap =
+                    excess(point, {other.index, sketch.estimate(point, sketch, other.index)},
+                           truth.back().distance);
+                const float span = 2 * sketch.residual(point) * sketch.residual(other.index);
+                needed.push_back(gap > 0 ? gap / std::max(span, gap) : 0.0F);
+            }
+        }
+        cosine_ = ranked(needed, needed.size() - 1 - std::min(allowed_misses, needed.size() - 1));
+    }
+
+    [[nodiscard]] bool active() const { return active_; }
+
+    /// Whether `candidate`, with its estimated squared distance, may be nearer than `limit`.
+    [[nodiscard]] bool passes(Index point, Neighbor candidate, float limit) const {
+        return !active_ ||
+               excess(point, candidate, limit) <=
+                   2 * cosine_ * sketch_->residual(point) * sketch_->residual(candidate.index);
+    }
+
+private:
+    /// How far the estimate lies beyond the limit, less what rounding can account for.
+    [[nodiscard]] float excess(Index point, Neighbor candidate, float limit) const {
+        const float rounding = 2e-6F * (sketch_->square(point) + sketch_->square(candidate.index));
+        return candidate.distance - rounding - (1.002F * (limit * scale_) * (limit * scale_));
+    }
+
+    const Sketch* sketch_;
+    bool active_;
+    float scale_;
+    float cosine_ = 1;
+};
+
+/// Compares a point with candidates on the full rows, and keeps the nearest in its list.
+class ListImprover {
+public:
+    /// The first `count` entries of a list are the result; the rest only lead to further
+    /// candidates.
+    ListImprover(const Points& points, const CandidateFilter& filter, std::size_t count)
+        : reader_(points), filter_(&filter), count_(count) {}
+
+    /// No candidate may be in the list yet. Returns how many entered the first `count` places.
+    std::size_t improve(Index point, std::span<const Neighbor> candidates,
+                        std::span<Neighbor> list) {
+        const Row query = reader_.row(point);
+        std::array<Index, 4> batch{};
+        std::array<float, 4> values{};
+        std::size_t gains = 0;
+        for (std::size_t next = 0; next < candidates.size();) {
+            std::size_t size = 0;
+            for (; next < candidates.size() && size < batch.size(); ++next) {
+                if (filter_->passes(point, candidates[next], list[count_ - 1].distance)) {
+                    batch[size++] = candidates[next].index;
+                }
+            }
+            reader_.compare(query, std::span(batch).first(size), values);
+            for (std::size_t i = 0; i < size; ++i) {
+                gains += values[i] < list[count_ - 1].distance ? 1U : 0U;
+                insert_sorted(list, {batch[i], values[i]});
+            }
+        }
+        return gains;
+    }
+
+private:
+    Points::Reader reader_;
+    const CandidateFilter* filter_;
+    std::size_t count_;
+};
+
+} // namespace ionfold::detail

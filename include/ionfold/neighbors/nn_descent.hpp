@@ -1,0 +1,148 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/neighbor_graph.hpp"
+#include "ionfold/core/per_worker.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/metric/points.hpp"
+#include "ionfold/neighbors/candidate_filter.hpp"
+#include "ionfold/neighbors/cell_scan.hpp"
+#include "ionfold/neighbors/cells.hpp"
+#include "ionfold/neighbors/concept.hpp"
+#include "ionfold/neighbors/descent.hpp"
+#include "ionfold/neighbors/exact.hpp"
+#include "ionfold/neighbors/probes.hpp"
+#include "ionfold/neighbors/scan_calibration.hpp"
+#include "ionfold/neighbors/sketch.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ionfold {
+namespace detail {
+
+/// Fills the empty `graph` from a scan of the cells, ranking each point's candidates on the full
+/// rows. Returns the points in the order of the cells, in which their rows stay in cache.
+inline std::vector<Index> seed_graph(const Points& points, const Sketch& sketch,
+                                     const Probes& probes, const CandidateFilter& filter,
+                                     double loss, NeighborGraph& graph, const Job& job) {
+    Cells cells = make_cells(sketch, job);
+    const ScanPlan plan = calibrate_scan(sketch, cells, probes, loss, job);
+    struct Group {
+        std::size_t cell;
+        std::size_t first_panel;
+        std::size_t panels;
+    };
+    std::vector<Group> groups;
+    for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+        const std::size_t panels = cells.first_panel[cell + 1] - cells.first_panel[cell];
+        const std::size_t parts = divide_up(panels, CellScan::max_panels_in_group);
+        for (std::size_t part = 0; part < parts; ++part) {
+            const std::size_t first = part * panels / parts;
+            groups.push_back(
+                {cell, cells.first_panel[cell] + first, ((part + 1) * panels / parts) - first});
+        }
+    }
+    PerWorker scans(job, [&] { return CellScan(sketch, cells); });
+    job.parallel_for("searching", groups.size(), 1, [&](const Chunk& chunk) {
+        const Group& group = groups[chunk.begin];
+        const std::span<const Index> queries(
+            &cells.point_of_slot[group.first_panel * Panels::width], group.panels * Panels::width);
+        scans[chunk].run(queries, cells.panels, group.first_panel, group.cell, plan);
+        ListImprover improver(points, filter, plan.neighbors);
+        std::vector<Neighbor> candidates;
+        for (std::size_t i = 0; i < queries.size() && queries[i] != no_index; ++i) {
+            job.check_cancelled();
+            scans[chunk].candidates(i, candidates);
+            improver.improve(queries[i], candidates, graph.slots(queries[i]));
+        }
+    });
+    return std::move(cells.point_of_slot);
+}
+
+inline NeighborGraph first_columns(const NeighborGraph& graph, std::size_t count) {
+    NeighborGraph result(graph.size(), count);
+    for (std::size_t point = 0; point < graph.size(); ++point) {
+        const auto list = graph.neighbors(point);
+        std::copy_n(list.begin(), std::min(count, list.size()), result.slots(point).begin());
+    }
+    return result;
+}
+
+} // namespace detail
+
+namespace neighbors {
+
+/// Approximate search for large data, under any metric. Short sketches of the rows propose
+/// candidates, the full rows rank them, and NN-descent refines the graph until a few exactly
+/// searched probes show the recall that was asked for. The estimate is in `Report::recall`.
+struct NnDescent {
+    /// The share of the true neighbours to aim for. Raising it costs time.
+    double target_recall = 0.99;
+
+    /// Rounds of descent at the most. It stops sooner at the target, or when little changes.
+    std::size_t max_rounds = 16;
+
+    /// Principal directions in a sketch; 0 chooses by the number of channels.
+    std::size_t sketch_dims = 0;
+
+    void validate() const {
+        detail::require_between("target_recall", target_recall, 0.0, 1.0);
+        detail::require_between("sketch_dims", sketch_dims, 0, 512);
+    }
+
+    NeighborGraph search(const Points& points, std::size_t count, Job& job) const {
+        validate();
+        count = detail::possible_neighbors(points, count);
+        if (count == 0 || points.size() <= 4 * (count + 16)) {
+            return Exact::search(points, count, job);
+        }
+        const detail::Probes probes(points, count, job);
+        const detail::Sketch sketch = detail::make_sketch(points, dims_for(points), job);
+        const double loss = 1 - target_recall;
+        const detail::CandidateFilter filter(points, sketch, probes, probes.share(0.15 * loss));
+        NeighborGraph graph(points.size(), std::max<std::size_t>(count + 4, 20));
+        const std::vector<Index> order =
+            detail::seed_graph(points, sketch, probes, filter, 0.85 * loss, graph, job);
+        const double enough = target_recall - (loss / 2); // The probes cannot tell any closer.
+        double recall = probes.recall(graph);
+        if (recall < enough && max_rounds > 0) {
+            detail::Descent descent(points, sketch, filter, graph, count);
+            for (std::size_t round = 0; round < max_rounds && recall < enough; ++round) {
+                const std::size_t gains =
+                    descent.run_round(order, job.random("descent").stream(round), job);
+                recall = probes.recall(graph);
+                if (gains * 200 < points.size() * count) {
+                    break;
+                }
+            }
+        }
+        warn_if_far_below_target(recall, job);
+        return detail::finish_search(detail::first_columns(graph, count), points, "nn-descent",
+                                     recall, job);
+    }
+
+private:
+    [[nodiscard]] std::size_t dims_for(const Points& points) const {
+        if (sketch_dims != 0) {
+            return sketch_dims;
+        }
+        return points.channels() > 4096 ? 96 : 128;
+    }
+
+    void warn_if_far_below_target(double recall, Job& job) const {
+        if (recall < target_recall - 0.1) {
+            job.warn("low_recall",
+                     detail::concat("the search found about ", std::lround(100 * recall),
+                                    "% of the true neighbours"));
+        }
+    }
+};
+
+} // namespace neighbors
+} // namespace ionfold

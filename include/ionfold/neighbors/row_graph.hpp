@@ -1,0 +1,56 @@
+#pragma once
+
+#include "ionfold/core/neighbor_graph.hpp"
+#include "ionfold/core/row_map.hpp"
+#include "ionfold/core/types.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <span>
+#include <vector>
+
+namespace ionfold::detail {
+
+/// The graph of the points as a graph of the input rows. Empty rows have no neighbours.
+inline NeighborGraph graph_of_rows(const NeighborGraph& graph, const RowMap& map,
+                                   std::size_t width) {
+    NeighborGraph result(map.rows(), width);
+    for (std::size_t row = 0; row < map.rows(); ++row) {
+        const Index point = map.point_of_row[row];
+        if (point == no_index) {
+            continue;
+        }
+        const std::span<Neighbor> list = result.slots(row);
+        std::size_t size = 0;
+        const auto add = [&](const Neighbor& neighbor) {
+            if (const Index other = map.row_of_point[neighbor.index];
+                other != row && size < width) {
+                list[size++] = {other, neighbor.distance};
+            }
+        };
+        add({point, 0}); // For a later copy, the first one.
+        for (const Neighbor& neighbor : graph.neighbors(point)) {
+            add(neighbor);
+        }
+    }
+    return result;
+}
+
+/// Removes all edges to and from isolated points: their neighbours are arbitrary.
+inline void cut_isolated(NeighborGraph& graph, const RowMap& map) {
+    if (std::find(map.status.begin(), map.status.end(), RowStatus::isolated) == map.status.end()) {
+        return;
+    }
+    const auto isolated = [&](std::size_t point) {
+        return point != no_index && map.status[map.row_of_point[point]] == RowStatus::isolated;
+    };
+    for (std::size_t point = 0; point < graph.size(); ++point) {
+        const std::span<Neighbor> list = graph.slots(point);
+        const auto end = std::remove_if(list.begin(), list.end(), [&](const Neighbor& other) {
+            return isolated(point) || isolated(other.index);
+        });
+        std::fill(end, list.end(), Neighbor{});
+    }
+}
+
+} // namespace ionfold::detail

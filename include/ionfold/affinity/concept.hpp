@@ -1,0 +1,49 @@
+#pragma once
+
+#include "ionfold/core/affinity_matrix.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/neighbor_graph.hpp"
+#include "ionfold/metric/points.hpp"
+
+#include <concepts>
+#include <cstddef>
+
+namespace ionfold {
+namespace detail {
+
+template <class A>
+concept WeighsGraph = requires(const A& policy, const NeighborGraph& graph, Job& job) {
+    { policy.weigh(graph, job) } -> std::same_as<AffinityMatrix>;
+};
+
+template <class A>
+concept WeighsPoints =
+    requires(const A& policy, const NeighborGraph& graph, const Points& points, Job& job) {
+        { policy.weigh(graph, points, job) } -> std::same_as<AffinityMatrix>;
+    };
+
+} // namespace detail
+
+namespace affinity {
+
+/// Neighbour graph to symmetric weights. `neighbors_needed()` is how many *other* points each list
+/// should hold; some may hold fewer. The policy has `weigh(graph, job)`, or, if it needs the data
+/// or the rows that the points came from, `weigh(graph, points, job)`.
+template <class A>
+concept Affinity = requires(const A& policy) {
+    { policy.neighbors_needed() } -> std::convertible_to<std::size_t>;
+} && (detail::WeighsGraph<A> || detail::WeighsPoints<A>);
+
+/// Runs an affinity policy of either form; for policies that wrap another.
+template <Affinity A>
+AffinityMatrix weigh(const A& policy, const NeighborGraph& graph,
+                     [[maybe_unused]] const Points& points, Job& job) {
+    if constexpr (detail::WeighsPoints<A>) {
+        return policy.weigh(graph, points, job);
+    } else {
+        return policy.weigh(graph, job);
+    }
+}
+
+} // namespace affinity
+} // namespace ionfold

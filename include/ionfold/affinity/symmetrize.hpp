@@ -1,0 +1,152 @@
+#pragma once
+
+#include "ionfold/core/affinity_matrix.hpp"
+#include "ionfold/core/buffer.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/core/neighbor_graph.hpp"
+#include "ionfold/core/sorting.hpp"
+#include "ionfold/core/types.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ionfold {
+namespace detail {
+
+/// Each point's outgoing and incoming edges, both in order of the other point.
+class TwoWayEdges {
+public:
+    TwoWayEdges(const NeighborGraph& graph, const Matrix& weights, const Job& job)
+        : width_(std::min(graph.width(), weights.cols())), out_(graph.size() * width_),
+          in_offsets_(graph.size() + 1) {
+        job.parallel_for(graph.size(), 2048, [&](const Chunk& chunk) {
+            for (std::size_t point = chunk.begin; point < chunk.end; ++point) {
+                sort_outgoing(graph, weights, point);
+            }
+        });
+        for (const Edge edge : out_.span()) {
+            if (other_of(edge) != no_index) {
+                ++in_offsets_[other_of(edge) + 1];
+            }
+        }
+        std::partial_sum(in_offsets_.begin(), in_offsets_.end(), in_offsets_.begin());
+        in_ = Buffer<Edge>(in_offsets_.back());
+        std::vector<std::size_t> next = in_offsets_;
+        for (std::size_t point = 0; point < graph.size(); ++point) {
+            for (const Edge edge : outgoing(point)) {
+                if (other_of(edge) != no_index) {
+                    in_[next[other_of(edge)]++] = make_edge(point, weight_of(edge));
+                }
+            }
+        }
+    }
+
+    /// Calls `visit(other, weight there, weight back)` for each joined point in ascending order.
+    template <class Visit>
+    void merge(std::size_t point, const Visit& visit) const {
+        const std::span<const Edge> out = outgoing(point);
+        std::size_t i = 0;
+        std::size_t j = in_offsets_[point];
+        while (true) {
+            const Index there = i < out.size() ? other_of(out[i]) : no_index;
+            const Index back = j < in_offsets_[point + 1] ? other_of(in_[j]) : no_index;
+            const Index other = std::min(there, back);
+            if (other == no_index) {
+                return;
+            }
+            const float weight_there = there == other ? weight_of(out[i++]) : 0.0F;
+            const float weight_back = back == other ? weight_of(in_[j++]) : 0.0F;
+            visit(other, weight_there, weight_back);
+        }
+    }
+
+private:
+    /// The other point above the bits of the weight, so that edges sort by point.
+    using Edge = std::uint64_t;
+
+    static Edge make_edge(std::size_t other, float weight) {
+        return (Edge{other} << 32U) | std::bit_cast<std::uint32_t>(weight);
+    }
+    static Index other_of(Edge edge) { return static_cast<Index>(edge >> 32U); }
+    static float weight_of(Edge edge) {
+        return std::bit_cast<float>(static_cast<std::uint32_t>(edge));
+    }
+
+    [[nodiscard]] std::span<const Edge> outgoing(std::size_t point) const {
+        return out_.span().subspan(point * width_, width_);
+    }
+
+    void sort_outgoing(const NeighborGraph& graph, const Matrix& weights, std::size_t point) {
+        const std::span<Edge> edges = out_.span().subspan(point * width_, width_);
+        const auto list = graph.neighbors(point);
+        for (std::size_t i = 0; i < width_; ++i) {
+            edges[i] = i < list.size() ? make_edge(list[i].index, weights(point, i))
+                                       : make_edge(no_index, 0);
+        }
+        sort_keys(edges);
+        for (std::size_t i = 0; i < std::min(width_, list.size()); ++i) {
+            const Index other = other_of(edges[i]);
+            if (other >= graph.size() || other == point ||
+                (i > 0 && other == other_of(edges[i - 1]))) {
+                throw DataError(concat("point ", point, " of the graph lists ", other,
+                                       ", which is itself, out of range or there twice"));
+            }
+        }
+    }
+
+    std::size_t width_;
+    Buffer<Edge> out_;
+    Buffer<Edge> in_;
+    std::vector<std::size_t> in_offsets_;
+};
+
+} // namespace detail
+
+namespace affinity {
+
+/// Makes one-way weights symmetric. `weights(i, n)` belongs to the n-th neighbour of point i, and
+/// neighbours beyond its columns are ignored. A pair gets `combine(larger, smaller)` of its two
+/// weights, where a missing one is 0; pairs that get 0 are left out.
+template <class Combine>
+AffinityMatrix symmetrize(const NeighborGraph& graph, const Matrix& weights, const Combine& combine,
+                          const Job& job) {
+    if (weights.rows() != graph.size()) {
+        detail::refuse_option("the number of rows of weights", weights.rows(),
+                              detail::concat("the size of the graph, ", graph.size()));
+    }
+    const detail::TwoWayEdges edges(graph, weights, job);
+    const auto for_each_edge = [&](const auto& use) {
+        job.parallel_for(graph.size(), 2048, [&](const Chunk& chunk) {
+            for (std::size_t point = chunk.begin; point < chunk.end; ++point) {
+                std::size_t place = 0;
+                edges.merge(point, [&](Index other, float there, float back) {
+                    const float weight = combine(std::max(there, back), std::min(there, back));
+                    if (weight != 0) {
+                        use(point, place++, other, weight);
+                    }
+                });
+            }
+        });
+    };
+    std::vector<std::size_t> offsets(graph.size() + 1);
+    for_each_edge([&](std::size_t point, std::size_t, Index, float) { ++offsets[point + 1]; });
+    std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+    std::vector<Index> columns(offsets.back());
+    std::vector<float> values(offsets.back());
+    for_each_edge([&](std::size_t point, std::size_t place, Index other, float weight) {
+        columns[offsets[point] + place] = other;
+        values[offsets[point] + place] = weight;
+    });
+    return {std::move(offsets), std::move(columns), std::move(values)};
+}
+
+} // namespace affinity
+} // namespace ionfold

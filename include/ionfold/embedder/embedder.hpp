@@ -1,0 +1,138 @@
+#pragma once
+
+#include "ionfold/affinity/concept.hpp"
+#include "ionfold/core/affinity_matrix.hpp"
+#include "ionfold/core/context.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/core/neighbor_graph.hpp"
+#include "ionfold/core/row_map.hpp"
+#include "ionfold/core/rows.hpp"
+#include "ionfold/embedder/result.hpp"
+#include "ionfold/embedder/run.hpp"
+#include "ionfold/init/concept.hpp"
+#include "ionfold/layout/concept.hpp"
+#include "ionfold/metric/concept.hpp"
+#include "ionfold/metric/points.hpp"
+#include "ionfold/neighbors/concept.hpp"
+#include "ionfold/neighbors/row_graph.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <utility>
+
+namespace ionfold {
+namespace detail {
+
+/// An upper estimate of what the library's own stages hold at once, apart from the rows.
+inline std::size_t working_memory(const AnyRows& data, std::size_t neighbors, std::size_t workers) {
+    const std::size_t count = std::min(neighbors, data.rows());
+    const std::size_t row_bytes = data.channels() * sizeof(float);
+    const std::size_t scratch_rows = std::min<std::size_t>(data.rows(), 256) * (workers + 2);
+    return (data.rows() * (700 + (40 * count) + (4 * workers))) + (scratch_rows * row_bytes) +
+           (std::size_t{16} << 20U);
+}
+
+inline void require_one_a_point(std::string_view what, std::size_t size, const Points& points) {
+    if (size != points.size()) {
+        refuse_option(what, size, concat("the number of points, ", points.size()));
+    }
+}
+
+} // namespace detail
+
+/// A method of embedding, composed of five policies. Each member is one stage's options.
+///
+///     using Mine = Embedder<metric::Histomatch, neighbors::NnDescent,
+///     affinity::FuzzySimplicialSet,
+///                           init::Spectral, layout::NegativeSampling<2, layout::CauchyKernel>>;
+///     Result map = Mine{.affinity = {.neighbors = 30}, .seed = 1}.embed(data);
+template <metric::Metric Metric, neighbors::Search Search, affinity::Affinity Affinity,
+          init::Init Init, layout::Layout Layout>
+struct Embedder {
+    Metric metric{};
+    Search search{};
+    Affinity affinity{};
+    Init init{};
+    Layout layout{};
+
+    /// One seed gives the same bits on any executor, for one build.
+    std::uint64_t seed = 0;
+
+    /// Whether to return the neighbours in `Result::graph`.
+    bool keep_graph = false;
+
+    /// Throws `OptionError` for a bad option. `start` calls it before any work.
+    void validate() const {
+        detail::validate(metric);
+        detail::validate(search);
+        detail::validate(affinity);
+        detail::validate(init);
+        detail::validate(layout);
+    }
+
+    /// Runs all stages up to the first positions, and returns the layout to be stepped.
+    [[nodiscard]] Run start(const AnyRows& data, const Context& context = {}) const {
+        validate();
+        Job job(context, seed);
+        Staged staged = run_stages(data, job);
+        auto state =
+            job.timed("layout", [&] { return layout.start(staged.weights, staged.first, job); });
+        return Run(std::move(state), std::move(staged.map), std::move(job),
+                   std::move(staged.row_graph));
+    }
+
+    [[nodiscard]] Result embed(const AnyRows& data, const Context& context = {}) const {
+        return start(data, context).finish();
+    }
+
+private:
+    /// All that outlives the rows, whose memory is free again before the layout takes its own.
+    struct Staged {
+        RowMap map{};
+        NeighborGraph row_graph{};
+        AffinityMatrix weights{};
+        Matrix first{};
+    };
+
+    Staged run_stages(const AnyRows& data, Job& job) const {
+        detail::require_rows(data);
+        const std::size_t wanted = affinity.neighbors_needed();
+        const std::size_t working = detail::working_memory(data, wanted, job.workers());
+        detail::require_memory(job, working, "this embedding");
+        const Points points = job.timed("read", [&] {
+            return Points(
+                data, metric, job,
+                {.max_copies = std::max<std::size_t>(wanted, 1), .reserved_bytes = working});
+        });
+        Staged staged{.map = points.row_map()};
+
+        const std::size_t count = detail::possible_neighbors(points, wanted);
+        if (count < wanted) {
+            job.warn("few_rows", detail::concat("there are only ", points.size(),
+                                                " points to embed, so each has ", count,
+                                                " neighbours, not ", wanted));
+        }
+        NeighborGraph graph =
+            job.timed("neighbors", [&] { return search.search(points, count, job); });
+        detail::require_one_a_point("the size of the search's graph", graph.size(), points);
+        if (keep_graph) {
+            staged.row_graph =
+                detail::graph_of_rows(graph, staged.map, std::min(wanted, data.rows() - 1));
+        }
+        detail::cut_isolated(graph, staged.map);
+
+        staged.weights =
+            job.timed("affinity", [&] { return affinity::weigh(affinity, graph, points, job); });
+        detail::require_one_a_point("the size of the affinity matrix", staged.weights.size(),
+                                    points);
+        staged.first = job.timed(
+            "init", [&] { return init.place(staged.weights, points, Layout::dims, job); });
+        return staged;
+    }
+};
+
+} // namespace ionfold

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "ionfold/core/affinity_matrix.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/init/concept.hpp"
+#include "ionfold/init/pca.hpp"
+#include "ionfold/metric/points.hpp"
+
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <utility>
+
+namespace ionfold::init {
+
+/// Any start behind one type, to which they convert implicitly: for a choice made at run time.
+class Any {
+public:
+    Any() : Any(Pca{}) {}
+
+    template <class I>
+        requires(!std::same_as<I, Any> && Init<I>)
+    Any(I policy) { // NOLINT(*-explicit-*)
+        detail::validate(policy);
+        place_ = [policy = std::move(policy)](const AffinityMatrix& weights, const Points& points,
+                                              std::size_t dims, Job& job) {
+            return policy.place(weights, points, dims, job);
+        };
+    }
+
+    Matrix place(const AffinityMatrix& weights, const Points& points, std::size_t dims,
+                 Job& job) const {
+        return place_(weights, points, dims, job);
+    }
+
+private:
+    std::function<Matrix(const AffinityMatrix&, const Points&, std::size_t, Job&)> place_;
+};
+
+} // namespace ionfold::init

@@ -1,0 +1,109 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/layout/fast_power.hpp"
+
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+
+namespace ionfold::layout {
+
+/// The forces between two points of a map, as functions of their squared distance, which is above
+/// 0. Each gives the force divided by the distance, and is not negative. Written as templates
+/// (`auto attraction(auto squared) const`) they are given SIMD vectors; plain floats work too.
+template <class F>
+concept ForceLaw = std::copy_constructible<F> && requires(const F& law, float squared) {
+    { law.attraction(squared) } -> std::convertible_to<float>;
+    { law.repulsion(squared) } -> std::convertible_to<float>;
+};
+
+/// A force law, or the settings for one, from which `forces()` makes it once a run.
+template <class K>
+concept Kernel = ForceLaw<K> || requires(const K& kernel) {
+    { kernel.forces() } -> ForceLaw;
+};
+
+/// The gradients of `-log q` and `-log(1 - q)` for the similarity `q = 1 / (1 + a d^2b)`.
+/// As in umap-learn, 0.001 is added to the `d^2` that the repulsion is divided by.
+struct PowerKernel {
+    float a = 1;
+    float b = 1;
+
+    void validate() const {
+        detail::require_positive("a", a);
+        detail::require_positive("b", b);
+    }
+
+    template <class T>
+    [[nodiscard]] T attraction(const T& squared) const {
+        const T term = detail::power(squared, b) * a;
+        return term * (2 * b) / (squared * (term + 1.0F));
+    }
+
+    template <class T>
+    [[nodiscard]] T repulsion(const T& squared) const {
+        return T(2 * b) / ((squared + 0.001F) * ((detail::power(squared, b) * a) + 1.0F));
+    }
+};
+
+/// `PowerKernel` with a = b = 1, as in t-SNE and LargeVis. It needs no power, and is the fastest.
+struct CauchyKernel {
+    template <class T>
+    [[nodiscard]] static T attraction(const T& squared) {
+        return T(2.0F) / (squared + 1.0F);
+    }
+
+    template <class T>
+    [[nodiscard]] static T repulsion(const T& squared) {
+        return T(2.0F) / ((squared + 0.001F) * (squared + 1.0F));
+    }
+};
+
+/// UMAP's kernel: the `PowerKernel` whose similarity is closest to one that is 1 up to `min_dist`
+/// and `exp(-(d - min_dist) / spread)` beyond.
+struct UmapKernel {
+    /// From 0 to `spread`. Raising it packs similar points less tightly.
+    float min_dist = 0.1F;
+
+    /// Raising it widens the whole map.
+    float spread = 1;
+
+    void validate() const {
+        detail::require_between("spread", spread, 0.001F, 1000);
+        detail::require_between("min_dist", min_dist, 0, spread);
+    }
+
+    /// Least squares on 300 distances up to `3 * spread`, by Gauss-Newton steps in log a and b.
+    [[nodiscard]] PowerKernel forces() const {
+        validate();
+        const double flat = min_dist / spread; // The fit is made in units of the spread.
+        double log_a = 0;
+        double b = 1;
+        for (int step = 0; step < 50; ++step) {
+            double aa = 0;
+            double ab = 0;
+            double bb = 0;
+            double ar = 0;
+            double br = 0;
+            for (int i = 1; i < 300; ++i) {
+                const double d = 3.0 * i / 299;
+                const double q = 1 / (1 + std::exp(log_a + (2 * b * std::log(d))));
+                const double by_a = -q * (1 - q);
+                const double by_b = by_a * 2 * std::log(d);
+                const double residual = (d < flat ? 1 : std::exp(flat - d)) - q;
+                aa += by_a * by_a;
+                ab += by_a * by_b;
+                bb += by_b * by_b;
+                ar += by_a * residual;
+                br += by_b * residual;
+            }
+            log_a += ((bb * ar) - (ab * br)) / ((aa * bb) - (ab * ab));
+            b += ((aa * br) - (ab * ar)) / ((aa * bb) - (ab * ab));
+        }
+        const double a = std::exp(log_a - (2 * b * std::log(static_cast<double>(spread))));
+        return {static_cast<float>(a), static_cast<float>(b)};
+    }
+};
+
+} // namespace ionfold::layout

@@ -1,0 +1,16 @@
+#pragma once
+
+#include "ionfold/core/context.hpp"
+#include "ionfold/core/rows.hpp"
+#include "ionfold/embedder/pca.hpp"
+#include "ionfold/embedder/result.hpp"
+
+namespace ionfold {
+
+/// The principal components of each row, in one call: `pca(spectra, {.dims = 3})`.
+/// `Pca::fit` also gives the explained variance, and projects new rows.
+inline Result pca(const AnyRows& data, const Pca& options = {}, const Context& context = {}) {
+    return options.embed(data, context);
+}
+
+} // namespace ionfold

@@ -1,0 +1,77 @@
+#pragma once
+
+#include "ionfold/affinity/fuzzy_simplicial_set.hpp"
+#include "ionfold/core/context.hpp"
+#include "ionfold/core/rows.hpp"
+#include "ionfold/embedder/embedder.hpp"
+#include "ionfold/embedder/result.hpp"
+#include "ionfold/init/any.hpp"
+#include "ionfold/layout/kernels.hpp"
+#include "ionfold/layout/negative_sampling.hpp"
+#include "ionfold/metric/angular.hpp"
+#include "ionfold/metric/any.hpp"
+#include "ionfold/metric/histomatch.hpp"
+#include "ionfold/metric/minkowski.hpp"
+#include "ionfold/neighbors/auto.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+namespace ionfold {
+
+/// UMAP (McInnes, Healy and Melville 2018), with each stage's options in reach:
+///
+///     Run run = Umap<metric::Histomatch, 2>{.layout = {.epochs = 300}}.start(spectra);
+template <class Metric = metric::Cosine, std::size_t Dims = 3>
+using Umap = Embedder<Metric, neighbors::Auto, affinity::FuzzySimplicialSet, init::Any,
+                      layout::NegativeSampling<Dims, layout::UmapKernel>>;
+
+/// The options of `umap()`. Each is described where its stage is, and has that stage's default.
+struct UmapOptions {
+    metric::Any metric = metric::Cosine{};
+
+    std::size_t neighbors = affinity::FuzzySimplicialSet{}.neighbors;
+    float local_connectivity = affinity::FuzzySimplicialSet{}.local_connectivity;
+    float union_mix = affinity::FuzzySimplicialSet{}.union_mix;
+
+    float min_dist = layout::UmapKernel{}.min_dist;
+    float spread = layout::UmapKernel{}.spread;
+
+    init::Any init{};
+
+    std::optional<std::size_t> epochs{};
+    float learning_rate = layout::NegativeSampling<>{}.learning_rate;
+    float repulsion_strength = layout::NegativeSampling<>{}.repulsion_strength;
+    std::size_t negative_rate = layout::NegativeSampling<>{}.negative_rate;
+
+    double target_recall = neighbors::NnDescent{}.target_recall;
+    std::uint64_t seed = 0;
+    bool keep_graph = false;
+};
+
+/// The embedder that `umap()` runs, for stepping with the same options.
+template <std::size_t Dims = 3>
+Umap<metric::Any, Dims> make_umap(const UmapOptions& options = {}) {
+    return {.metric = options.metric,
+            .search = {.approximate = {.target_recall = options.target_recall}},
+            .affinity = {.neighbors = options.neighbors,
+                         .local_connectivity = options.local_connectivity,
+                         .union_mix = options.union_mix},
+            .init = options.init,
+            .layout = {.kernel = {.min_dist = options.min_dist, .spread = options.spread},
+                       .epochs = options.epochs,
+                       .learning_rate = options.learning_rate,
+                       .repulsion_strength = options.repulsion_strength,
+                       .negative_rate = options.negative_rate},
+            .seed = options.seed,
+            .keep_graph = options.keep_graph};
+}
+
+/// UMAP in one call: `umap(spectra, {.neighbors = 15, .seed = 1})`, or `umap<2>(...)` for a plane.
+template <std::size_t Dims = 3>
+Result umap(const AnyRows& data, const UmapOptions& options = {}, const Context& context = {}) {
+    return make_umap<Dims>(options).embed(data, context);
+}
+
+} // namespace ionfold

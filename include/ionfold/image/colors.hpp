@@ -1,0 +1,139 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/image.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/core/row_map.hpp"
+#include "ionfold/core/sorting.hpp"
+#include "ionfold/core/types.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+namespace ionfold {
+namespace detail {
+
+struct Interval {
+    double low = 0;
+    double high = 0;
+};
+
+inline bool is_drawn(std::span<const RowStatus> status, std::size_t row) {
+    return status.empty() || status[row] != RowStatus::empty;
+}
+
+inline void require_one_a_row(const char* what, std::size_t count, std::size_t rows) {
+    if (count != rows) {
+        refuse_option(concat("the number of ", what), count, concat("the number of rows, ", rows));
+    }
+}
+
+/// The range of one coordinate over the rows that `use` picks, less the share `clip` at each end.
+template <class Use>
+Interval coordinate_range(const Matrix& embedding, std::size_t dim, double clip, const Use& use) {
+    std::vector<float> values;
+    for (std::size_t row = 0; row < embedding.rows(); ++row) {
+        if (use(row)) {
+            values.push_back(embedding(row, dim));
+            if (!std::isfinite(values.back())) {
+                throw DataError(concat("row ", row, " of the embedding is not finite"));
+            }
+        }
+    }
+    if (values.empty()) {
+        return {};
+    }
+    const auto without = [&](std::size_t count) {
+        return Interval{ranked(values, count), ranked(values, values.size() - 1 - count)};
+    };
+    const Interval inner =
+        without(static_cast<std::size_t>(clip * static_cast<double>(values.size())));
+    return inner.high > inner.low ? inner : without(0);
+}
+
+} // namespace detail
+
+namespace image {
+
+struct ColorOptions {
+    /// The share of the rows at each end of an axis that gets its end colour, so that a few far
+    /// points cannot use up the range. 0 is the min-max scaling of Smets et al. (2019).
+    double clip = 0.01;
+
+    void validate() const { detail::require_between("clip", clip, 0.0, 0.49); }
+};
+
+/// Coordinates to colours, each axis scaled on its own. The first three give red, green and blue.
+/// Of two, blue is what red and green leave; a single one runs from blue to yellow.
+class ColorMap {
+public:
+    /// Fits the ranges to the rows that are not empty; `status` may be left out.
+    explicit ColorMap(const Matrix& embedding, std::span<const RowStatus> status = {},
+                      const ColorOptions& options = {})
+        : dims_(std::min<std::size_t>(embedding.cols(), 3)) {
+        options.validate();
+        detail::require_at_least("the number of coordinates", embedding.cols(), 1);
+        check(embedding, status);
+        for (std::size_t dim = 0; dim < dims_; ++dim) {
+            ranges_[dim] =
+                detail::coordinate_range(embedding, dim, options.clip, [&](std::size_t row) {
+                    return detail::is_drawn(status, row);
+                });
+        }
+    }
+
+    [[nodiscard]] Rgba color(Row coordinates) const {
+        detail::require_at_least("the number of coordinates", coordinates.size(), dims_);
+        const double red = level(coordinates, 0);
+        const double green = dims_ > 1 ? level(coordinates, 1) : red;
+        const double blue = dims_ > 2 ? level(coordinates, 2) : 1 - ((red + green) / 2);
+        const auto byte = [](double value) {
+            return static_cast<std::uint8_t>(std::lround(255 * value));
+        };
+        return {byte(red), byte(green), byte(blue), 255};
+    }
+
+    /// A colour for each row; empty rows are transparent, like the background of an image.
+    [[nodiscard]] std::vector<Rgba> colors(const Matrix& embedding,
+                                           std::span<const RowStatus> status = {}) const {
+        check(embedding, status);
+        std::vector<Rgba> result(embedding.rows());
+        for (std::size_t row = 0; row < result.size(); ++row) {
+            if (detail::is_drawn(status, row)) {
+                result[row] = color(embedding.row(row));
+            }
+        }
+        return result;
+    }
+
+private:
+    static void check(const Matrix& embedding, std::span<const RowStatus> status) {
+        if (!status.empty()) {
+            detail::require_one_a_row("statuses", status.size(), embedding.rows());
+        }
+    }
+
+    [[nodiscard]] double level(Row coordinates, std::size_t dim) const {
+        const auto [low, high] = ranges_[dim];
+        const double value = coordinates[dim];
+        return high > low && !std::isnan(value) ? std::clamp((value - low) / (high - low), 0.0, 1.0)
+                                                : 0.5;
+    }
+
+    std::size_t dims_;
+    std::array<detail::Interval, 3> ranges_{};
+};
+
+/// The colours of an embedding under its own `ColorMap`.
+inline std::vector<Rgba> colorize(const Matrix& embedding, std::span<const RowStatus> status = {},
+                                  const ColorOptions& options = {}) {
+    return ColorMap(embedding, status, options).colors(embedding, status);
+}
+
+} // namespace image
+} // namespace ionfold

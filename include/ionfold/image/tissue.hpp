@@ -1,0 +1,55 @@
+#pragma once
+
+#include "ionfold/core/dataset.hpp"
+#include "ionfold/core/image.hpp"
+#include "ionfold/core/pixel_grid.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/image/colors.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <span>
+
+namespace ionfold::image {
+
+struct TissueOptions {
+    /// A smaller image is enlarged by a whole factor until its longer side has this many pixels.
+    /// 0 draws one pixel a spectrum.
+    std::size_t min_size = 512;
+
+    void validate() const { detail::require_between("min_size", min_size, 0, 4096); }
+};
+
+/// Draws each row's colour at its position. Unmeasured pixels are transparent, of two rows on one
+/// pixel the first is drawn, and z planes stand side by side in reading order.
+inline Image tissue(std::span<const Rgba> colors, std::span<const Position> positions,
+                    const TissueOptions& options = {}) {
+    detail::require_one_a_row("positions", positions.size(), colors.size());
+    options.validate();
+    if (positions.empty()) {
+        throw DataError("an image needs at least one position");
+    }
+    const PixelGrid grid(positions);
+    const auto square = static_cast<std::size_t>(std::ceil(std::sqrt(
+        static_cast<double>(grid.depth() * grid.height()) / static_cast<double>(grid.width()))));
+    const std::size_t across = std::min(square, grid.depth());
+    const std::size_t gap = 1 + (std::min(grid.width(), grid.height()) / 32);
+    const std::size_t width = (across * (grid.width() + gap)) - gap;
+    const std::size_t height =
+        (detail::divide_up(grid.depth(), across) * (grid.height() + gap)) - gap;
+    const std::size_t zoom =
+        std::max<std::size_t>(detail::divide_up(options.min_size, std::max(width, height)), 1);
+    Image image(width * zoom, height * zoom);
+    for (std::size_t row = colors.size(); row-- > 0;) {
+        const PixelGrid::Cell cell = grid.cell(positions[row]);
+        const std::size_t x = (cell.plane % across * (grid.width() + gap)) + cell.column;
+        const std::size_t y = (cell.plane / across * (grid.height() + gap)) + cell.line;
+        for (std::size_t line = 0; line < zoom; ++line) {
+            std::fill_n(&image(x * zoom, (y * zoom) + line), zoom, colors[row]);
+        }
+    }
+    return image;
+}
+
+} // namespace ionfold::image

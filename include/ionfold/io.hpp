@@ -1,0 +1,12 @@
+#pragma once
+
+// Everything that touches files. Link `ionfold::io`.
+
+#include "ionfold/io/imzml_reader.hpp"
+#include "ionfold/io/imzml_writer.hpp"
+#include "ionfold/io/npy.hpp"
+#include "ionfold/io/npy_dataset.hpp"
+#include "ionfold/io/open.hpp"
+#include "ionfold/io/png.hpp"
+#include "ionfold/io/save.hpp"
+#include "ionfold/io/staged_files.hpp"

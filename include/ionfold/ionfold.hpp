@@ -1,0 +1,18 @@
+#pragma once
+
+// The whole library except files, which are in "ionfold/io.hpp". Link `ionfold::ionfold`.
+
+#include "ionfold/core/dataset.hpp"
+#include "ionfold/core/version.hpp"
+#include "ionfold/image/colors.hpp"
+#include "ionfold/image/scatter.hpp"
+#include "ionfold/image/tissue.hpp"
+#include "ionfold/init/given.hpp"
+#include "ionfold/init/random.hpp"
+#include "ionfold/init/spectral.hpp"
+#include "ionfold/metric/mahalanobis.hpp"
+#include "ionfold/metric/poincare.hpp"
+#include "ionfold/neighbors/given.hpp"
+#include "ionfold/pca.hpp"
+#include "ionfold/synthetic/circles.hpp"
+#include "ionfold/umap.hpp"

@@ -1,0 +1,36 @@
+include(CMakePackageConfigHelpers)
+
+set(package_dir ${CMAKE_INSTALL_DATADIR}/cmake/ionfold)
+install(DIRECTORY include/ionfold DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+
+# Headers that had to be fetched are installed too, out of the way of the system's.
+get_property(fetched TARGET ionfold PROPERTY IONFOLD_FETCHED)
+get_property(IONFOLD_PACKAGES TARGET ionfold PROPERTY IONFOLD_PACKAGES)
+get_property(IONFOLD_TARGETS TARGET ionfold PROPERTY IONFOLD_TARGETS)
+set(fetched_dir ${CMAKE_INSTALL_INCLUDEDIR}/ionfold-dependencies)
+foreach(headers IN LISTS fetched)
+  if(IS_DIRECTORY ${headers})
+    install(DIRECTORY ${headers} DESTINATION ${fetched_dir})
+  else()
+    install(FILES ${headers} DESTINATION ${fetched_dir})
+  endif()
+  target_include_directories(ionfold INTERFACE $<INSTALL_INTERFACE:${fetched_dir}>)
+endforeach()
+
+install(TARGETS ionfold EXPORT ionfold-targets)
+install(EXPORT ionfold-targets NAMESPACE ionfold:: DESTINATION ${package_dir})
+if(IONFOLD_IO)
+  install(TARGETS ionfold_io EXPORT ionfold-io-targets)
+  install(EXPORT ionfold-io-targets NAMESPACE ionfold:: DESTINATION ${package_dir})
+endif()
+if(IONFOLD_CLI)
+  install(TARGETS ionfold_cli)
+endif()
+
+configure_package_config_file(cmake/ionfold-config.cmake.in ionfold-config.cmake
+                              INSTALL_DESTINATION ${package_dir})
+write_basic_package_version_file(ionfold-config-version.cmake COMPATIBILITY AnyNewerVersion
+                                 ARCH_INDEPENDENT)
+install(FILES cmake/use-headers.cmake ${PROJECT_BINARY_DIR}/ionfold-config.cmake
+              ${PROJECT_BINARY_DIR}/ionfold-config-version.cmake DESTINATION ${package_dir})
+install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})

@@ -1,0 +1,24 @@
+# Settings for this project's own programs. None of them reaches a user of the library targets.
+
+include(CheckCXXCompilerFlag)
+
+if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
+endif()
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_SCAN_FOR_MODULES OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+add_library(ionfold_program INTERFACE)
+if(NOT MSVC)
+  target_compile_options(ionfold_program INTERFACE -Wall -Wextra -Wconversion)
+  check_cxx_compiler_flag(-march=native IONFOLD_HAS_MARCH_NATIVE)
+  if(IONFOLD_NATIVE AND IONFOLD_HAS_MARCH_NATIVE AND NOT CMAKE_CROSSCOMPILING)
+    target_compile_options(ionfold_program INTERFACE -march=native)
+  endif()
+endif()
+
+add_library(ionfold_json INTERFACE)
+ionfold_use_headers(ionfold_json PACKAGE nlohmann_json TARGET nlohmann_json::nlohmann_json
+  MINIMUM 3.9 GIT https://github.com/nlohmann/json.git TAG v3.11.3 FOLDER single_include)

@@ -1,0 +1,17 @@
+add_library(ionfold_cli11 INTERFACE)
+ionfold_use_headers(ionfold_cli11 PACKAGE CLI11 TARGET CLI11::CLI11 MINIMUM 2.1
+  GIT https://github.com/CLIUtils/CLI11.git TAG v2.5.0 FOLDER include)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
+add_executable(ionfold_cli ${cli_sources})
+set_target_properties(ionfold_cli PROPERTIES OUTPUT_NAME ionfold)
+target_link_libraries(ionfold_cli PRIVATE ionfold::io ionfold_program ionfold_cli11 ionfold_json)
+
+if(IONFOLD_TESTS)
+  foreach(name one_call own_metric own_force_law stages)
+    add_executable(example_${name} ${name}.cpp)
+    target_link_libraries(example_${name} PRIVATE ionfold::ionfold ionfold_program)
+    set_target_properties(example_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY examples)
+    set_property(GLOBAL APPEND PROPERTY IONFOLD_EXAMPLES example_${name})
+  endforeach()
+endif()

@@ -1,0 +1,96 @@
+#include "console.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <csignal>
+#include <cstdio>
+#include <iostream>
+
+#ifdef _WIN32
+#include <io.h>
+#else
+#include <unistd.h>
+#endif
+
+namespace cli {
+namespace {
+
+std::atomic<bool> interrupted = false; // NOLINT(*-non-const-global-variables): set by a signal
+
+/// The first signal unwinds the command, which removes its unfinished files. A second one kills.
+extern "C" void on_signal(int number) {
+    interrupted = true;
+    static_cast<void>(std::signal(number, SIG_DFL));
+}
+
+bool stderr_is_terminal() {
+#ifdef _WIN32
+    return _isatty(_fileno(stderr)) != 0;
+#else
+    return isatty(STDERR_FILENO) != 0;
+#endif
+}
+
+constexpr std::size_t label_width = 22;
+constexpr std::size_t bar_width = 30;
+
+} // namespace
+
+Console::Console(const RunOptions& options)
+    : quiet_(options.quiet), terminal_(stderr_is_terminal()),
+      context_{.executor = ionfold::Executor::threads(options.threads),
+               .progress = [this](const ionfold::Progress& progress) { show(progress); },
+               .cancelled = [] { return interrupted.load(); },
+               .memory_limit = options.memory_limit} {
+    static_cast<void>(std::signal(SIGINT, on_signal));
+    static_cast<void>(std::signal(SIGTERM, on_signal));
+}
+
+Console::~Console() { erase_bar(); }
+
+double Console::seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+}
+
+void Console::say(std::string_view line) {
+    if (!quiet_) {
+        erase_bar();
+        std::cerr << line << '\n';
+    }
+}
+
+void Console::warn(std::span<const ionfold::Warning> warnings) {
+    for (const ionfold::Warning& warning : warnings) {
+        say("warning: " + warning.message);
+    }
+}
+
+void Console::show(const ionfold::Progress& progress) {
+    const bool same_task = progress.task == task_;
+    if (quiet_ || (same_task && (!terminal_ || seconds() - drawn_at_ < 0.05))) {
+        return;
+    }
+    task_ = progress.task;
+    drawn_at_ = seconds();
+    if (!terminal_) {
+        say(task_);
+        return;
+    }
+    const std::size_t percent =
+        std::min<std::size_t>(100 * progress.done / std::max<std::size_t>(progress.total, 1), 100);
+    std::string label = task_;
+    label.resize(label_width, ' ');
+    std::string bar(percent * bar_width / 100, '#');
+    bar.resize(bar_width, '.');
+    std::cerr << '\r' + label + '[' + bar + "] " + std::to_string(percent) + "%  " << std::flush;
+    bar_visible_ = true;
+}
+
+void Console::erase_bar() {
+    if (bar_visible_) {
+        std::cerr << '\r' + std::string(label_width + bar_width + 10, ' ') + '\r' << std::flush;
+        bar_visible_ = false;
+    }
+}
+
+} // namespace cli

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <ionfold/core/context.hpp>
+#include <ionfold/core/report.hpp>
+
+#include <chrono>
+#include <cstddef>
+#include <span>
+#include <string>
+#include <string_view>
+
+namespace cli {
+
+/// Options that every command has.
+struct RunOptions {
+    std::size_t threads = 0;
+    std::size_t memory_limit = 0;
+    bool quiet = false;
+};
+
+/// Standard error, and the library context that reports to it and stops on Ctrl-C.
+class Console {
+public:
+    explicit Console(const RunOptions& options);
+    Console(const Console&) = delete;
+    Console(Console&&) = delete;
+    Console& operator=(const Console&) = delete;
+    Console& operator=(Console&&) = delete;
+    ~Console();
+
+    [[nodiscard]] const ionfold::Context& context() const { return context_; }
+
+    /// Since the command began.
+    [[nodiscard]] double seconds() const;
+
+    void say(std::string_view line);
+    void warn(std::span<const ionfold::Warning> warnings);
+
+private:
+    void show(const ionfold::Progress& progress);
+    void erase_bar();
+
+    bool quiet_;
+    bool terminal_;
+    ionfold::Context context_;
+    std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+    std::string task_;
+    double drawn_at_ = 0;
+    bool bar_visible_ = false;
+};
+
+} // namespace cli

@@ -1,0 +1,71 @@
+// The commands that only read and write files.
+
+#include "commands.hpp"
+#include "json.hpp"
+
+#include <ionfold/core/pixel_grid.hpp>
+#include <ionfold/io.hpp>
+
+#include <algorithm>
+#include <filesystem>
+#include <iostream>
+
+namespace cli {
+namespace {
+
+namespace fs = std::filesystem;
+namespace io = ionfold::io;
+
+} // namespace
+
+void info(const InfoOptions& options, Console& console) {
+    const ionfold::Dataset data = io::open(options.input, console.context());
+    const ionfold::PixelGrid grid(data.positions);
+    Json json{{"spectra", data.spectra.rows()},
+              {"channels", data.spectra.channels()},
+              {"width", grid.width()},
+              {"height", grid.height()},
+              {"depth", grid.depth()}};
+    if (!data.mz.empty()) {
+        const auto [low, high] = std::minmax_element(data.mz.begin(), data.mz.end());
+        json["mz_range"] = {*low, *high};
+    }
+    if (data.pixel_size) {
+        json["pixel_size_um"] = {data.pixel_size->x, data.pixel_size->y};
+    }
+    if (options.json) {
+        add_warnings(json, data.warnings);
+        std::cout << to_text(json);
+        return;
+    }
+    for (const auto& entry : json.items()) {
+        std::cout << entry.key() << ": " << entry.value().dump() << '\n';
+    }
+    std::cout << "warnings: " << data.warnings.size() << '\n';
+    for (const ionfold::Warning& warning : data.warnings) {
+        std::cout << "  " << warning.message << '\n';
+    }
+}
+
+void convert(const ConvertOptions& options, Console& console) {
+    const ionfold::Dataset data = io::open(options.input, console.context());
+    console.warn(data.warnings);
+    io::save(options.out, data, console.context());
+    console.say("wrote " + options.out + ": " + std::to_string(data.spectra.rows()) +
+                " spectra of " + std::to_string(data.spectra.channels()) + " channels");
+}
+
+void phantom(const PhantomOptions& options, Console& console) {
+    const ionfold::synthetic::Phantom made = ionfold::synthetic::circles(options.circles);
+    fs::path path = options.out;
+    if (!path.has_extension() || fs::is_directory(path)) {
+        path /= "circles.imzML";
+    }
+    io::StagedFiles staged(path.parent_path());
+    io::save(staged / path.filename(), made.data, console.context());
+    io::write_npy(staged / path.filename().replace_extension(".labels.npy"), made.labels);
+    staged.commit();
+    console.say("wrote " + path.string() + " (simulated) and its labels");
+}
+
+} // namespace cli

@@ -4,7 +4,9 @@ ionfold_use_headers(ionfold_cli11 PACKAGE CLI11 TARGET CLI11::CLI11 MINIMUM 2.1
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(ionfold_cli ${cli_sources})
-set_target_properties(ionfold_cli PROPERTIES OUTPUT_NAME ionfold)
+# Two halves of about equal compile time.
+set_target_properties(ionfold_cli PROPERTIES OUTPUT_NAME ionfold UNITY_BUILD ON)
+set_source_files_properties(cli/methods.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 target_link_libraries(ionfold_cli PRIVATE ionfold::io ionfold_program ionfold_cli11 ionfold_json)
 
 if(IONFOLD_TESTS)

@@ -87,7 +87,7 @@ private:
             const double gap = list[i].distance - nearest;
             gaps[i] = gap > 0 ? static_cast<float>(gap / mean) : 0.0F;
         }
-        const float padding = static_cast<float>(gaps.size() - list.size());
+        const auto padding = static_cast<float>(gaps.size() - list.size());
         const float rate =
             solve_rate(gaps, std::log2(static_cast<float>(out.size() + 1)) + padding);
         for (std::size_t i = 0; i < list.size(); ++i) {

@@ -54,7 +54,7 @@ namespace detail {
 /// A piece of a message: a string, or a number that is written the same in every locale.
 class Piece {
 public:
-    // NOLINTBEGIN(*-explicit-*)
+    // NOLINTBEGIN(*-explicit-*, *-member-init)
     Piece(std::string_view text) : text_(text) {}
     Piece(const std::string& text) : text_(text) {}
     Piece(const char* text) : text_(text) {}
@@ -66,7 +66,7 @@ public:
             std::to_chars(digits_.data(), digits_.data() + digits_.size(), number).ptr;
         length_ = static_cast<std::size_t>(end - digits_.data());
     }
-    // NOLINTEND(*-explicit-*)
+    // NOLINTEND(*-explicit-*, *-member-init)
 
     [[nodiscard]] std::string_view text() const {
         return length_ != 0 ? std::string_view(digits_.data(), length_) : text_;
@@ -74,7 +74,7 @@ public:
 
 private:
     std::string_view text_;
-    std::array<char, 32> digits_; // NOLINT(*-member-init): only `length_` of them are read
+    std::array<char, 32> digits_; ///< Only `length_` of them are set.
     std::size_t length_ = 0;
 };
 
@@ -88,7 +88,7 @@ private:
 
 template <class... Parts>
 [[gnu::noinline]] std::string concat(const Parts&... parts) {
-    return join({Piece(parts)...}); // NOLINT(*-array-to-pointer-decay, *-no-array-decay)
+    return join({Piece(parts)...});
 }
 
 /// "1 row", "2 rows".
@@ -97,7 +97,7 @@ inline std::string counted(std::size_t count, std::string_view one, std::string_
 }
 
 template <class Value>
-[[noreturn, gnu::noinline]] void refuse_option(std::string_view name, Value value,
+[[noreturn, gnu::noinline]] void refuse_option(std::string_view name, const Value& value,
                                                std::string_view range) {
     throw OptionError(concat(name, " is ", value, ", but must be ", range));
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <limits>
@@ -34,7 +35,7 @@ constexpr std::size_t round_up(std::size_t count, std::size_t size) {
 /// Narrows to float; what is too large becomes the largest float.
 constexpr float saturate(double value) {
     constexpr double largest = std::numeric_limits<float>::max();
-    return static_cast<float>(value > largest ? largest : (value < -largest ? -largest : value));
+    return static_cast<float>(std::clamp(value, -largest, largest));
 }
 
 } // namespace detail

@@ -46,8 +46,8 @@ template <std::size_t Count, class Rows, class Step, class Merge>
                                                            const Step& step, const Merge& merge) {
     using simd::Floats, simd::lanes, simd::load;
     const std::size_t size = a.size();
-    std::array<Floats, Count> even;
-    std::array<Floats, Count> odd;
+    std::array<Floats, Count> even; // NOLINT(*-member-init): zeroed below
+    std::array<Floats, Count> odd;  // NOLINT(*-member-init)
     simd::unroll<Count>([&](std::size_t r) { even[r] = odd[r] = Floats(0.0F); });
     std::size_t i = 0;
     for (; i + (2 * lanes) <= size; i += 2 * lanes) {

@@ -182,10 +182,11 @@ private:
         std::vector<char> bytes(static_cast<std::size_t>(
             std::min<std::uint64_t>(std::uint64_t{place.length} * 8, place.stored * max_ratio)));
         auto size = static_cast<uLongf>(bytes.size());
-        const int status =
-            ::uncompress(static_cast<Bytef*>(static_cast<void*>(bytes.data())), &size,
-                         static_cast<const Bytef*>(static_cast<const void*>(packed.data())),
-                         static_cast<uLong>(packed.size()));
+        // NOLINTBEGIN(*-reinterpret-cast): zlib's bytes are unsigned
+        const int status = ::uncompress(reinterpret_cast<Bytef*>(bytes.data()), &size,
+                                        reinterpret_cast<const Bytef*>(packed.data()),
+                                        static_cast<uLong>(packed.size()));
+        // NOLINTEND(*-reinterpret-cast)
         const auto type = type_for(place, size);
         if (status != Z_OK || !type) {
             file_.refuse("spectrum ", spectrum, " has damaged zlib data: it does not inflate to ",

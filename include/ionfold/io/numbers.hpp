@@ -115,7 +115,7 @@ std::optional<Number> parse_number(std::string_view text) {
     }
     Number value{};
     const char* const end = text.data() + text.size();
-    const auto result = std::from_chars(text.data(), end, value);
+    const auto result = std::from_chars(end - text.size(), end, value);
     return result.ec == std::errc{} && result.ptr == end ? std::optional(value) : std::nullopt;
 }
 

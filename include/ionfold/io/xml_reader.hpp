@@ -66,7 +66,8 @@ public:
                 XML_STATUS_OK) {
                 fail();
             }
-            if ((since_event_ += size) > max_xml_token + piece) {
+            since_event_ += size;
+            if (since_event_ > max_xml_token + piece) {
                 file_->refuse("has a tag or comment of more than ", max_xml_token, " bytes");
             }
             job.show_progress("indexing", static_cast<std::size_t>(offset >> 10U),

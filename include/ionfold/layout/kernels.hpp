@@ -5,7 +5,20 @@
 
 #include <cmath>
 #include <concepts>
-#include <cstddef>
+#include <utility>
+
+namespace ionfold::detail {
+
+template <class K>
+auto forces_of(const K& kernel) {
+    if constexpr (requires { kernel.forces(); }) {
+        return kernel.forces();
+    } else {
+        return kernel;
+    }
+}
+
+} // namespace ionfold::detail
 
 namespace ionfold::layout {
 
@@ -20,9 +33,7 @@ concept ForceLaw = std::copy_constructible<F> && requires(const F& law, float sq
 
 /// A force law, or the settings for one, from which `forces()` makes it once a run.
 template <class K>
-concept Kernel = ForceLaw<K> || requires(const K& kernel) {
-    { kernel.forces() } -> ForceLaw;
-};
+concept Kernel = ForceLaw<decltype(detail::forces_of(std::declval<const K&>()))>;
 
 /// The gradients of `-log q` and `-log(1 - q)` for the similarity `q = 1 / (1 + a d^2b)`.
 /// As in umap-learn, 0.001 is added to the `d^2` that the repulsion is divided by.

@@ -89,15 +89,6 @@ private:
     Snapshot<Dims> next_;
 };
 
-template <class K>
-auto forces_of(const K& kernel) {
-    if constexpr (layout::ForceLaw<K>) {
-        return kernel;
-    } else {
-        return kernel.forces();
-    }
-}
-
 } // namespace detail
 
 namespace layout {

@@ -25,7 +25,7 @@ struct Wide {
     /// The vectors `part(0)`, ..., `part(3)`.
     template <class Part>
     static Wide from(const Part& part) {
-        Wide result;
+        Wide result; // NOLINT(*-member-init): filled below
         simd::unroll<vectors>([&](std::size_t i) { result.parts[i] = part(i); });
         return result;
     }

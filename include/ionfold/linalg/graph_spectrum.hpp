@@ -79,15 +79,15 @@ public:
     /// `tolerance`; nothing if that takes more than `max_products` products with the matrix.
     [[nodiscard]] std::optional<Matrix> solve(std::size_t count, float tolerance,
                                               std::size_t max_products, Random random) const {
-        constexpr std::size_t degree = 24;
         Matrix basis(block_for(count), root_degrees_.size());
         for (std::size_t i = 0; i < basis.values().size(); ++i) {
             basis.values()[i] = random.uniform(i) - 0.5F;
         }
-        float cutoff = 0.95F;
-        for (std::size_t used = degree + 1; used <= max_products; used += degree + 1) {
+        float cutoff = 0.8F;
+        for (std::size_t used = 0; used + degree_for(cutoff) < max_products;) {
+            used += degree_for(cutoff) + 1;
             job_->show_progress("spectral start", used, max_products);
-            basis = filter(basis, cutoff, degree);
+            basis = filter(basis, cutoff, degree_for(cutoff));
             std::copy(root_degrees_.begin(), root_degrees_.end(), basis.row(0).begin());
             orthonormalize(basis, random.stream(used), *job_);
             const Matrix rest =
@@ -99,9 +99,7 @@ public:
                 return read_all(MatrixView(pairs.vectors.data(), count, basis.cols()));
             }
             std::copy_n(pairs.vectors.data(), rest.values().size(), basis.row(1).begin());
-            // Never so low that the filter outgrows the precision of a float.
-            const double lowest = std::max(0.95 * pairs.values.front(), 0.4);
-            cutoff = static_cast<float>(std::min(std::max(pairs.values.back(), lowest), 0.999));
+            cutoff = std::clamp(static_cast<float>(pairs.values.back()), 0.1F, 0.999F);
         }
         return std::nullopt;
     }
@@ -114,6 +112,11 @@ private:
 
     /// The trivial vector, the wanted ones, and a few more that speed them up.
     static constexpr std::size_t block_for(std::size_t count) { return round_up(count + 5, 8); }
+
+    /// Low enough that the filter does not outgrow the precision of a float.
+    static std::size_t degree_for(float cutoff) {
+        return static_cast<std::size_t>(std::min(9 / std::acosh((2 / cutoff) - 1), 32.0F));
+    }
 
     static double largest_residual(const RitzPairs& pairs, const Matrix& basis, const Matrix& image,
                                    std::size_t count) {

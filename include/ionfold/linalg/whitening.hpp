@@ -51,7 +51,7 @@ Whitening whitening_from_precision(const AnyRows& precision) {
     const double tolerance = 1e-4 * matrix.cwiseAbs().maxCoeff();
     const Dense lower = parts.transpositionsP().transpose() * Dense(parts.matrixL());
     const Dense factor = lower * parts.vectorD().cwiseMax(0.0).cwiseSqrt().asDiagonal();
-    if ((factor * factor.transpose() - matrix).cwiseAbs().maxCoeff() > tolerance) {
+    if (((factor * factor.transpose()) - matrix).cwiseAbs().maxCoeff() > tolerance) {
         throw OptionError("the inverse covariance must be symmetric and positive semi-definite");
     }
     return {{1, std::vector<float>(size)}, read_all(Dense(factor.transpose()))};

@@ -143,7 +143,7 @@ private:
                             simd::bits(squares[2 * i] < worst) |
                             (simd::bits(squares[(2 * i) + 1] < worst) << simd::lanes);
                         if (set != 0) {
-                            std::array<float, Panels::width> values;
+                            std::array<float, Panels::width> values; // NOLINT(*-member-init)
                             simd::store(values.data(), squares[2 * i]);
                             simd::store(values.data() + simd::lanes, squares[(2 * i) + 1]);
                             keep(visitors[i].query, panel, set, values.data());

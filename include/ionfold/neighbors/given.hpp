@@ -4,6 +4,7 @@
 #include "ionfold/core/job.hpp"
 #include "ionfold/core/neighbor_graph.hpp"
 #include "ionfold/core/row_map.hpp"
+#include "ionfold/core/sorting.hpp"
 #include "ionfold/core/types.hpp"
 #include "ionfold/metric/points.hpp"
 #include "ionfold/neighbors/concept.hpp"
@@ -67,9 +68,7 @@ private:
             }
             entries.push_back({point_of_row[entry.index], entry.distance});
         }
-        std::stable_sort(entries.begin(), entries.end(), [](const Neighbor& a, const Neighbor& b) {
-            return a.distance < b.distance;
-        });
+        detail::sort_neighbors(entries);
         std::size_t size = 0;
         for (const Neighbor& entry : entries) {
             const auto same = [&](const Neighbor& other) { return other.index == entry.index; };

@@ -1,0 +1,62 @@
+"""Check that includes point only downward, and that only io/ touches files.
+
+With --public, list the headers that declare something outside `detail` instead.
+"""
+
+import re
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent / "include"
+
+# A folder may include from itself and from the lines above. "" holds the front doors.
+LAYERS = [
+    ["core"],
+    ["preprocess", "linalg", "synthetic", "io"],
+    ["metric"],
+    ["neighbors"],
+    ["affinity"],
+    ["init"],
+    ["layout"],
+    ["quality", "cluster", "image", "stats"],
+    ["embedder", "hsne", "vae"],
+    ["tune", "cohort"],
+    [""],
+]
+LEVEL = {folder: level for level, line in enumerate(LAYERS) for folder in line}
+
+
+def folder_of(header: str) -> str:
+    return "".join(header.split("/")[1:-1])
+
+
+def problems(header: str, text: str) -> list[str]:
+    folder = folder_of(header)
+    may_use_files = folder == "io" or header == "ionfold/io.hpp"
+    found = []
+    for included in re.findall(r'#include [<"](.+)[>"]', text):
+        is_ours = included.startswith("ionfold/")
+        other = folder_of(included) if is_ours else folder
+        if other != folder and LEVEL[other] >= LEVEL[folder]:
+            found.append(f"{header} includes {included}, which is not below it")
+        if not may_use_files and (other == "io" or included in ("filesystem", "fstream")):
+            found.append(f"{header} includes {included}, but only io/ touches files")
+    return found
+
+
+def is_public(text: str) -> bool:
+    return not all("detail" in name for name in re.findall(r"^namespace (\S+)", text, re.M) or [""])
+
+
+def main() -> None:
+    headers = {
+        p.relative_to(ROOT).as_posix(): p.read_text("utf-8") for p in sorted(ROOT.rglob("*.hpp"))
+    }
+    if "--public" in sys.argv:
+        print("\n".join(header for header, text in headers.items() if is_public(text)))
+    elif found := [line for header, text in headers.items() for line in problems(header, text)]:
+        sys.exit("\n".join(found))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,94 @@
+#!/usr/bin/env python3
+"""Time `ionfold embed` and umap-learn on the same inputs, and print a table with their quality.
+
+ionfold's time is the median of three whole processes, files included. umap-learn's is one fit of
+rows that are already in memory, after its just-in-time compilation.
+"""
+
+import argparse
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import numpy as np
+from datasets import locate
+from quality import Array, Judge
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+def run_ionfold(
+    program: Path, path: Path, metric: str, threads: int
+) -> tuple[float, float, Array, Array]:
+    """Seconds, peak megabytes, embedding and graph."""
+    with tempfile.TemporaryDirectory() as out:
+        command = ["/usr/bin/time", "-f", "%e %M", str(program), "embed", str(path), "--out", out]
+        command += ["--metric", metric, "--threads", str(threads), "--save-graph", "--quiet"]
+        runs = [
+            subprocess.run(command, check=True, capture_output=True).stderr.split()
+            for _ in range(3)
+        ]
+        seconds = statistics.median(float(run[0]) for run in runs)
+        megabytes = max(float(run[1]) for run in runs) * 1024 / 1e6
+        return seconds, megabytes, np.load(f"{out}/embedding.npy"), np.load(f"{out}/neighbors.npy")
+
+
+def run_umap_learn(rows: Array, metric: str, threads: int) -> tuple[float, Array, Array]:
+    os.environ["NUMBA_NUM_THREADS"] = str(threads)
+    import umap  # Numba reads its number of threads on import.
+
+    def fit(data: Array, epochs: int | None) -> umap.UMAP:
+        return umap.UMAP(n_components=3, metric=metric, n_jobs=threads, n_epochs=epochs).fit(data)
+
+    for count in (300, 5000):  # It has one search for few rows and another for many.
+        fit(np.random.default_rng(0).random((count, 32), np.float32), 11)
+    start = time.perf_counter()
+    model = fit(rows, None)
+    seconds = time.perf_counter() - start
+    return seconds, model.embedding_, model._knn_indices
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument(
+        "inputs",
+        nargs="*",
+        default=["fashion", "profile", "peaks"],
+        help="those names, or .npy files",
+    )
+    parser.add_argument("--metric", help="euclidean for fashion, else cosine")
+    parser.add_argument("--threads", type=int, default=2)
+    parser.add_argument("--program", type=Path, default=ROOT / "build/ionfold")
+    args = parser.parse_args()
+    warnings.simplefilter("ignore")
+
+    names = ["trust", "global", "labels", "recall"]
+    print("| Input | Seconds | Ratio | Peak MB (matrix) | " + " | ".join(names) + " |")
+    print("|---" * 8 + "|")
+    for name in args.inputs:
+        path = locate(name, ROOT / "build/benchmark-data")
+        metric = args.metric or ("euclidean" if path.stem == "fashion" else "cosine")
+        seconds, megabytes, *ours = run_ionfold(args.program, path, metric, args.threads)
+        rows = np.load(path).astype(np.float32, copy=False)
+        peer_seconds, *theirs = run_umap_learn(rows, metric, args.threads)
+        labels = path.with_suffix(".labels.npy")
+        judge = Judge(rows, metric, np.load(labels) if labels.exists() else None)
+        first, second = judge.scores(*ours), judge.scores(*theirs)
+        cells = [
+            f"{path.stem}, {rows.shape[0]:,} x {rows.shape[1]:,}",
+            f"{seconds:.2f} / {peer_seconds:.1f}",
+            f"{peer_seconds / seconds:.0f}",
+            f"{megabytes:.0f} ({rows.nbytes / 1e6:.0f})",
+            *(f"{first[n]:.3f} / {second[n]:.3f}" if n in first else "" for n in names),
+        ]
+        print("| " + " | ".join(cells) + " |")
+        sys.stdout.flush()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,48 @@
+"""The quality of a map and of a neighbour graph, judged on 1,000 random non-empty rows."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+from scipy.spatial.distance import pdist
+from scipy.stats import mode, spearmanr
+from sklearn.metrics import pairwise_distances
+
+Array = NDArray[Any]
+NEIGHBOURS = 15
+
+
+class Judge:
+    def __init__(self, rows: Array, metric: str, labels: Array | None) -> None:
+        self.kept = np.flatnonzero(rows.any(axis=1))
+        self.labels = labels
+        self.probes = np.random.default_rng(1).permutation(self.kept)[:1000]
+        self.distances = pairwise_distances(rows[self.probes], rows, metric=metric)
+        self.pairs = self.distances[:, self.probes][np.triu_indices(len(self.probes), 1)]
+        self.distances[:, ~rows.any(axis=1)] = np.inf
+        self.distances[np.arange(len(self.probes)), self.probes] = np.inf
+        self.ordered = np.sort(self.distances, axis=1)
+
+    def scores(self, embedding: Array, graph: Array) -> dict[str, float]:
+        """`graph` has each row's own number and its 14 neighbours'."""
+        k = NEIGHBOURS
+        found = self.kept[KDTree(embedding[self.kept]).query(embedding[self.probes], k + 1)[1]]
+        near = np.array(
+            [row[row != probe][:k] for row, probe in zip(found, self.probes, strict=True)]
+        )
+        true = np.take_along_axis(self.distances, near, axis=1)
+        ranks = 1 + np.array(
+            [np.searchsorted(*pair) for pair in zip(self.ordered, true, strict=True)]
+        )
+        listed = np.take_along_axis(self.distances, graph[self.probes], axis=1)
+        hits = (listed <= self.ordered[:, [k - 2]] * (1 + 1e-5)) & (graph[self.probes] >= 0)
+        result = {
+            "trust": 1 - 2 * (ranks - k).clip(0).mean() / (2 * len(self.kept) - 3 * k - 1),
+            "global": spearmanr(self.pairs, pdist(embedding[self.probes])).statistic,
+            "recall": hits.sum(axis=1).clip(0, k - 1).mean() / (k - 1),
+        }
+        if self.labels is not None:
+            votes = mode(self.labels[near], axis=1).mode
+            result["labels"] = np.mean(votes == self.labels[self.probes])
+        return {name: float(value) for name, value in result.items()}

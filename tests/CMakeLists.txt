@@ -1,0 +1,50 @@
+add_library(ionfold_doctest INTERFACE)
+ionfold_use_headers(ionfold_doctest PACKAGE doctest TARGET doctest::doctest MINIMUM 2.4.8
+  GIT https://github.com/doctest/doctest.git TAG v2.4.12 FOLDER .)
+
+# One binary from two unity files, because most of a test file's compile time is the library's.
+file(GLOB algorithm_tests CONFIGURE_DEPENDS
+  affinity/*.cpp embedder/*.cpp init/*.cpp layout/*.cpp metric/*.cpp neighbors/*.cpp)
+file(GLOB data_tests CONFIGURE_DEPENDS
+  cli/*.cpp core/*.cpp image/*.cpp io/*.cpp preprocess/*.cpp synthetic/*.cpp)
+add_executable(ionfold_tests support/main.cpp ${algorithm_tests} ${data_tests})
+set_target_properties(ionfold_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${algorithm_tests} PROPERTIES UNITY_GROUP algorithms)
+set_source_files_properties(${data_tests} PROPERTIES UNITY_GROUP data)
+target_include_directories(ionfold_tests PRIVATE .)
+target_link_libraries(ionfold_tests PRIVATE ionfold::io ionfold_program ionfold_doctest ionfold_json)
+target_compile_definitions(ionfold_tests PRIVATE
+  IONFOLD_SOURCE_DIR="${PROJECT_SOURCE_DIR}" IONFOLD_PROGRAM="$<TARGET_FILE:ionfold_cli>")
+
+# The suite `threads` alone, for ThreadSanitizer.
+add_executable(ionfold_thread_tests EXCLUDE_FROM_ALL
+  support/main.cpp core/job_test.cpp embedder/reproducible_test.cpp)
+target_include_directories(ionfold_thread_tests PRIVATE .)
+target_link_libraries(ionfold_thread_tests PRIVATE ionfold::ionfold ionfold_program ionfold_doctest)
+
+foreach(suite core metric neighbors affinity init layout embedder awkward threads image synthetic io cli)
+  add_test(NAME ${suite} COMMAND ionfold_tests --test-suite=${suite})
+  set_tests_properties(${suite} PROPERTIES LABELS suite FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
+endforeach()
+
+# Public data that is not part of the project; see docs/development.md.
+add_test(NAME real_data COMMAND ionfold_tests --test-suite=real_data)
+set_tests_properties(real_data PROPERTIES LABELS suite SKIP_REGULAR_EXPRESSION "test cases: +0 \\|")
+
+get_property(examples GLOBAL PROPERTY IONFOLD_EXAMPLES)
+foreach(example IN LISTS examples)
+  add_test(NAME ${example} COMMAND ${example})
+endforeach()
+
+if(NOT MSVC)
+  add_library(ionfold_wrong_policies OBJECT EXCLUDE_FROM_ALL compile/wrong_policies.cpp)
+  target_link_libraries(ionfold_wrong_policies PRIVATE ionfold::ionfold)
+  add_test(NAME wrong_policies
+           COMMAND ${CMAKE_COMMAND} --build ${PROJECT_BINARY_DIR} --target ionfold_wrong_policies)
+  set_tests_properties(wrong_policies PROPERTIES PASS_REGULAR_EXPRESSION
+    "policy\\.search\\(.*policy\\.neighbors_needed\\(.*policy\\.place\\(.*policy\\.start\\(.*law\\.repulsion\\(")
+endif()
+
+add_test(NAME package COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR}
+  -DBUILD=${PROJECT_BINARY_DIR} -DGENERATOR=${CMAKE_GENERATOR} -DCOMPILER=${CMAKE_CXX_COMPILER}
+  -P ${CMAKE_CURRENT_SOURCE_DIR}/package/check.cmake)

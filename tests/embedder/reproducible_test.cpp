@@ -1,0 +1,76 @@
+#include "support/data.hpp"
+
+#include <ionfold/ionfold.hpp>
+
+#include <atomic>
+#include <thread>
+
+namespace test {
+TEST_SUITE_BEGIN("threads");
+
+TEST_CASE("one seed gives the same bits on any executor") {
+    const Matrix rows = clustered_rows(4300, 140, 4, 1);
+    const Executor backwards(3, [](std::size_t count, const Executor::Task& task) {
+        std::vector<std::jthread> threads;
+        while (count-- > 0) {
+            threads.emplace_back(task, count);
+        }
+    });
+    for (const UmapOptions& options :
+         {UmapOptions{.epochs = 20, .seed = 3, .keep_graph = true},
+          UmapOptions{.metric = metric::Chebyshev{},
+                      .init = init::Spectral{.max_products = 100, .tolerance = 0.01F},
+                      .epochs = 5,
+                      .target_recall = 0.9,
+                      .keep_graph = true}}) {
+        const Result expected = umap(rows, options, {.executor = Executor::serial()});
+        REQUIRE(expected.report.search == "nn-descent");
+        for (const Executor& executor : {Executor::threads(2), Executor::threads(5), backwards}) {
+            const Result result = umap(rows, options, {.executor = executor});
+            CHECK(result.graph == expected.graph);
+            CHECK(result.embedding == expected.embedding);
+        }
+    }
+    CHECK(pca(rows, {}, on_threads(5)).embedding == pca(rows, {}, on_threads(1)).embedding);
+}
+
+TEST_CASE("steps of any size, and a cancelled step, end at the same bits") {
+    const Matrix rows = clustered_rows(1500, 12, 3, 2);
+    const auto method = make_umap({.epochs = 40});
+    const Matrix expected = method.embed(rows, on_threads(1)).embedding;
+
+    std::atomic<int> countdown = -1;
+    Run run = method.start(
+        rows, {.executor = Executor::threads(2), .cancelled = [&] { return --countdown == 0; }});
+    run.step(7);
+    const Matrix before = run.embedding();
+    countdown = 3;
+    CHECK_THROWS_AS(run.step(), Cancelled);
+    CHECK(run.epoch() == 7);
+    CHECK(run.embedding() == before);
+    while (!run.done()) {
+        run.step(9);
+    }
+    CHECK(run.epoch() == 40);
+    CHECK(run.finish().embedding == expected);
+}
+
+TEST_CASE("every stage can be cancelled") {
+    const Matrix rows = clustered_rows(600, 140, 3, 3);
+    const Embedder<metric::Cosine, neighbors::NnDescent, affinity::FuzzySimplicialSet,
+                   init::Spectral, layout::NegativeSampling<3>>
+        method{.layout = {.epochs = 3}};
+    for (const std::string_view task :
+         {"reading", "sketching", "searching", "weighing", "spectral start", "layout"}) {
+        CAPTURE(task);
+        std::atomic<bool> reached = false;
+        const Context context{
+            .executor = Executor::threads(2),
+            .progress = [&](const Progress& now) { reached = reached || now.task == task; },
+            .cancelled = [&] { return reached.load(); }};
+        CHECK_THROWS_AS((void)method.embed(rows, context), Cancelled);
+    }
+}
+
+TEST_SUITE_END();
+} // namespace test

@@ -1,0 +1,71 @@
+#include "support/data.hpp"
+
+#include <ionfold/image/scatter.hpp>
+#include <ionfold/image/tissue.hpp>
+
+namespace test {
+namespace {
+
+constexpr Rgba red{255, 0, 0, 255};
+constexpr Rgba teal{0, 99, 99, 255};
+
+} // namespace
+
+TEST_SUITE_BEGIN("image");
+
+TEST_CASE("min-max colours are linear on each axis") {
+    const auto colors =
+        image::colorize(Matrix(3, 3, {0, 10, -1, 2, 30, 1, 0.5F, 20, 0.6F}), {}, {.clip = 0});
+    CHECK(colors == std::vector<Rgba>{{0, 0, 0, 255}, {255, 255, 255, 255}, {64, 128, 204, 255}});
+    CHECK(image::colorize(Matrix(2, 2, {0, 0, 1, 1})) ==
+          std::vector<Rgba>{{0, 0, 255, 255}, {255, 255, 0, 255}});
+    CHECK(image::colorize(Matrix(1, 3))[0] == Rgba{128, 128, 128, 255});
+}
+
+TEST_CASE("an outlier eats the min-max range but not the default one") {
+    Matrix map = uniform_rows(1000, 3, 1);
+    map(0, 0) = 1000;
+    const auto bright = [](const std::vector<Rgba>& colors) {
+        return std::ranges::count_if(colors, [](Rgba color) { return color.red > 127; });
+    };
+    CHECK(bright(image::colorize(map, {}, {.clip = 0})) == 1);
+    CHECK(bright(image::colorize(map)) > 450);
+}
+
+TEST_CASE("a tissue image has transparent holes, and draws the first row of a pixel") {
+    const std::vector<Position> positions{{-1, 10}, {1, 11}, {-1, 10}};
+    const std::vector<Rgba> colors{red, teal, teal};
+    Image expected(3, 2);
+    expected(0, 0) = red;
+    expected(2, 1) = teal;
+    CHECK(image::tissue(colors, positions, {.min_size = 0}) == expected);
+
+    const Image large = image::tissue(colors, positions, {.min_size = 29});
+    CHECK(large.width() == 30);
+    CHECK(large.height() == 20);
+    CHECK(large(9, 9) == red);
+    CHECK(large(10, 9) == Rgba{});
+    check_refused<OptionError>([&] { image::tissue(colors, {}); }, {"positions is 0", "3"});
+}
+
+TEST_CASE("z planes stand side by side") {
+    const std::vector<Position> positions{{1, 1, 5}, {2, 2, 9}};
+    Image expected(5, 2);
+    expected(0, 0) = red;
+    expected(4, 1) = teal;
+    CHECK(image::tissue(std::vector{red, teal}, positions, {.min_size = 0}) == expected);
+}
+
+TEST_CASE("a scatter plot puts each colour where its point is") {
+    const std::vector<Rgba> colors{{200, 10, 10, 255}, teal, {}};
+    const Image flat = image::scatter(Matrix(3, 2, {0, 0, 1, 1, 50, 50}), colors, {.size = 240});
+    CHECK(flat(20, 219) == colors[0]);
+    CHECK(flat(219, 20) == teal);
+    const Image solid =
+        image::scatter(Matrix(3, 3, {0, 0, 0, 0, 0, 1, 0, 0, 9}), colors, {.size = 240});
+    CHECK(solid.width() == 720);
+    CHECK(solid(119, 119) == teal); // The nearer of the two.
+}
+
+TEST_SUITE_END();
+} // namespace test

@@ -1,0 +1,70 @@
+#include "support/data.hpp"
+#include "support/files.hpp"
+
+#include <ionfold/synthetic/circles.hpp>
+
+namespace test {
+namespace {
+
+struct FailingRows {
+    static std::size_t rows() { return 40'000; }
+    static std::size_t channels() { return 4; }
+    static void read(std::size_t first, std::size_t /*count*/, std::span<float> out) {
+        if (first > 30'000) {
+            throw DataError("the source failed");
+        }
+        std::ranges::fill(out, 1.0F);
+    }
+};
+
+} // namespace
+
+TEST_SUITE_BEGIN("io");
+
+TEST_CASE("a failed write leaves no trace, and the older file as it was") {
+    const Folder folder;
+    folder.write("old.npy", "precious");
+    CHECK_THROWS_AS(io::write_npy(folder / "old.npy", FailingRows{}), DataError);
+    CHECK_THROWS_AS(io::write_npy(folder / "new/deep/x.npy", FailingRows{}), DataError);
+    check_refused<FileError>([&] { io::write_text(folder / "old.npy/x", ""); },
+                             {"old.npy", "output folder"});
+    CHECK(folder.listing() == std::vector<std::string>{"old.npy"});
+    CHECK(contents(folder / "old.npy") == "precious");
+}
+
+TEST_CASE("libpng reads back the pixels that were written") {
+    const Folder folder;
+    Image image(3, 2);
+    image(2, 1) = {10, 20, 30, 255};
+    io::write_png(folder / "a.png", image);
+    const std::string bytes = contents(folder / "a.png");
+    png_image png{};
+    png.version = PNG_IMAGE_VERSION;
+    REQUIRE(png_image_begin_read_from_memory(&png, bytes.data(), bytes.size()) != 0);
+    REQUIRE(png.width * png.height == 6);
+    png.format = PNG_FORMAT_RGBA;
+    std::vector<Rgba> pixels(6);
+    REQUIRE(png_image_finish_read(&png, nullptr, pixels.data(), 0, nullptr) != 0);
+    CHECK(std::ranges::equal(pixels, image.pixels()));
+}
+
+TEST_CASE("a dataset goes to imzML and back") {
+    const Folder folder;
+    Dataset data = synthetic::circles({.size = 9, .channels = 33}).data;
+    data.positions[4].z = 2;
+    data.pixel_size = {12.5, 20};
+    io::save(folder / "a.imzML", data);
+    const Dataset back = io::open(folder / "a.imzML");
+    CHECK(read_all(back.spectra) == read_all(data.spectra));
+    CHECK(back.mz == data.mz);
+    CHECK(back.positions == data.positions);
+    CHECK(back.pixel_size.value_or(PixelSize{}).y == 20);
+    CHECK(back.warnings.empty());
+
+    data.positions[2].x = 0.5;
+    check_refused<DataError>([&] { io::save(folder / "b.imzML", data); }, {"row 2", "0.5"});
+    CHECK(folder.listing() == std::vector<std::string>{"a.ibd", "a.imzML"});
+}
+
+TEST_SUITE_END();
+} // namespace test

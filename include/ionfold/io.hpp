@@ -2,8 +2,10 @@
 
 // Everything that touches files. Link `ionfold::io`.
 
+#include "ionfold/io/csv_writer.hpp"
 #include "ionfold/io/imzml_reader.hpp"
 #include "ionfold/io/imzml_writer.hpp"
+#include "ionfold/io/mask.hpp"
 #include "ionfold/io/npy.hpp"
 #include "ionfold/io/npy_dataset.hpp"
 #include "ionfold/io/open.hpp"

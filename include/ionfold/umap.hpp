@@ -20,7 +20,7 @@
 
 namespace ionfold {
 
-/// UMAP (McInnes, Healy and Melville 2018), with each stage's options in reach:
+/// UMAP, with each stage's options in reach:
 ///
 ///     Run run = Umap<metric::Histomatch, 2>{.layout = {.epochs = 300}}.start(spectra);
 template <class Metric = metric::Cosine, std::size_t Dims = 3>

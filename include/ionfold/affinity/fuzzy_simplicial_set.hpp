@@ -17,7 +17,7 @@
 
 namespace ionfold::affinity {
 
-/// UMAP's weights (McInnes, Healy and Melville 2018). A point holds its neighbour at distance d
+/// UMAP's weights. A point holds its neighbour at distance d
 /// with `exp(-max(0, d - rho) / sigma)`, where rho is the distance to its nearest neighbour and
 /// sigma makes its weights sum to `log2(neighbors)`. The two weights of a pair are then joined.
 struct FuzzySimplicialSet {

@@ -130,6 +130,12 @@ template <std::floating_point Value>
     }
 }
 
+inline void require_one_a_row(std::string_view what, std::size_t count, std::size_t rows) {
+    if (count != rows) {
+        refuse_option(concat("the number of ", what), count, concat("the number of rows, ", rows));
+    }
+}
+
 /// Calls `policy.validate()` where there is one.
 template <class Policy>
 void validate(const Policy& policy) {

@@ -14,7 +14,7 @@ namespace ionfold {
 
 namespace detail {
 
-/// The SplitMix64 output function (Steele, Lea and Flood 2014): a bijection that avalanches.
+/// The SplitMix64 output function: a bijection that avalanches.
 constexpr std::uint64_t mix(std::uint64_t x) {
     x = (x ^ (x >> 30U)) * 0xBF58476D1CE4E5B9U;
     x = (x ^ (x >> 27U)) * 0x94D049BB133111EBU;

@@ -19,6 +19,7 @@ enum class RowStatus : std::uint8_t {
     empty = 1,    ///< All zeros, or constant under correlation: left out of the graph.
     repeated = 2, ///< A copy of an earlier row, as the metric sees it; it gets that row's position.
     isolated = 3, ///< Shares no channel with any other row: it has a position, but no edges.
+    outlier = 4,  ///< In an island that `image::mark_outliers` took out of the colour range.
 };
 
 /// Ties the rows of the input to the points that the stages work on: its non-empty rows in their

@@ -147,6 +147,11 @@ void map_rows(Row a, Row b, std::span<float> out, const Map& map) {
     }
 }
 
+/// `to += factor * from`
+[[gnu::noinline]] inline void add_scaled(std::span<float> to, float factor, Row from) {
+    map_rows(to, from, to, [factor](const auto& x, const auto& y) { return x + (y * factor); });
+}
+
 constexpr bool is_plain_factor(double factor) { return factor > 1e-30 && factor < 1e30; }
 
 /// `out = row * factor`, also for a factor beyond the range of float. `out` may be `row`.

@@ -71,7 +71,7 @@ private:
     std::vector<double> ratio_;
 };
 
-/// Randomised principal component analysis (Halko, Martinsson and Tropp 2011). It streams the rows
+/// Randomised principal component analysis. It streams the rows
 /// in `iterations + 4` passes and keeps none of them. Empty rows are left out of the fit.
 struct Pca {
     std::size_t dims = 3;

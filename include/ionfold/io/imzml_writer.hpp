@@ -166,6 +166,7 @@ inline void write_imzml(const std::filesystem::path& path, const Dataset& data,
     detail::require_writable(data);
     StagedFiles staged(path.parent_path());
     const auto ibd_path = std::filesystem::path(path).replace_extension(".ibd");
+    detail::require_space(ibd_path, data.spectra);
     detail::OutputFile ibd(staged / ibd_path.filename(), ibd_path);
     const std::string uuid = detail::write_ibd(ibd, data, Job(context));
     ibd.close();

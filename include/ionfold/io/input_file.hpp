@@ -47,14 +47,19 @@ inline std::string extension_of(const std::filesystem::path& path) {
     return lower_case(name_of(path.extension()));
 }
 
+inline bool file_exists(const std::filesystem::path& path) {
+    std::error_code error;
+    return std::filesystem::exists(path, error);
+}
+
 /// The file beside `path` with the same stem and this extension, in any letter case.
 inline std::filesystem::path find_sibling(const std::filesystem::path& path,
                                           const std::string& extension) {
     std::filesystem::path wanted = std::filesystem::path(path).replace_extension(extension);
-    std::error_code error;
-    if (std::filesystem::exists(wanted, error)) {
+    if (file_exists(wanted)) {
         return wanted;
     }
+    std::error_code error;
     const std::filesystem::path folder = path.has_parent_path() ? path.parent_path() : ".";
     for (const auto& entry : std::filesystem::directory_iterator(folder, error)) {
         if (entry.path().stem() == path.stem() &&

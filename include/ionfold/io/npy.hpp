@@ -186,6 +186,7 @@ void write_npy(const std::filesystem::path& path, const Values& values,
 inline void write_npy(const std::filesystem::path& path, const AnyRows& rows,
                       const Context& context = {}) {
     detail::write_whole(path, [&](detail::OutputFile& file) {
+        detail::require_space(path, rows);
         file.write(detail::make_npy_header<float>(std::vector{rows.rows(), rows.channels()}));
         detail::stream_rows(rows, Job(context), [&](std::span<const float> values) {
             file.write(values.data(), values.size_bytes());

@@ -15,7 +15,6 @@
 #include <filesystem>
 #include <limits>
 #include <span>
-#include <system_error>
 #include <utility>
 #include <vector>
 
@@ -25,11 +24,6 @@ namespace detail {
 /// `X.xy.npy` for `X.npy`.
 inline std::filesystem::path companion_of(std::filesystem::path path, const char* kind) {
     return path.replace_extension(concat(".", kind, ".npy"));
-}
-
-inline bool file_exists(const std::filesystem::path& path) {
-    std::error_code error;
-    return std::filesystem::exists(path, error);
 }
 
 inline bool is_pixel_number(double value) {
@@ -128,6 +122,7 @@ inline void write_neighbors(const std::filesystem::path& path, const NeighborGra
 /// Writes `X.npy`, with `X.xy.npy` and `X.mz.npy` if the positions and m/z values are known.
 inline void write_npy(const std::filesystem::path& path, const Dataset& data,
                       const Context& context = {}) {
+    detail::require_consistent(data);
     StagedFiles staged(path.parent_path());
     const std::filesystem::path staged_path = staged / path.filename();
     write_npy(staged_path, data.spectra, context);

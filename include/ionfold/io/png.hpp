@@ -2,14 +2,34 @@
 
 #include "ionfold/core/error.hpp"
 #include "ionfold/core/image.hpp"
+#include "ionfold/io/input_file.hpp"
 #include "ionfold/io/staged_files.hpp"
 
+#include <memory>
 #include <png.h>
+#include <string>
 
 #include <filesystem>
 #include <vector>
 
 namespace ionfold::io {
+
+/// Reads any PNG as 8-bit RGBA.
+inline Image read_png(const std::filesystem::path& path) {
+    const detail::InputFile file(path);
+    const std::string bytes = file.read_text(0, static_cast<std::size_t>(file.size()));
+    png_image png{};
+    png.version = PNG_IMAGE_VERSION;
+    const std::unique_ptr<png_image, void (*)(png_imagep)> release(&png, png_image_free);
+    if (png_image_begin_read_from_memory(&png, bytes.data(), bytes.size()) != 0) {
+        Image image(png.width, png.height);
+        png.format = PNG_FORMAT_RGBA;
+        if (png_image_finish_read(&png, nullptr, &image(0, 0), 0, nullptr) != 0) {
+            return image;
+        }
+    }
+    file.refuse("is not a readable PNG: ", static_cast<const char*>(png.message));
+}
 
 /// Writes 8-bit RGBA.
 inline void write_png(const std::filesystem::path& path, const Image& image) {

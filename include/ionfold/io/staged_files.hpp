@@ -2,9 +2,11 @@
 
 #include "ionfold/core/error.hpp"
 #include "ionfold/core/random.hpp"
+#include "ionfold/core/rows.hpp"
 #include "ionfold/io/input_file.hpp"
 
 #include <chrono>
+#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
@@ -141,6 +143,20 @@ private:
     std::filesystem::path shown_;
     std::ofstream stream_;
 };
+
+/// Refuses at once what would fill the disk.
+inline void require_space(const std::filesystem::path& path, const AnyRows& rows) {
+    const double bytes =
+        4.0 * static_cast<double>(rows.rows()) * static_cast<double>(rows.channels());
+    std::error_code unknown;
+    const auto free = static_cast<double>(
+        std::filesystem::space(path.has_parent_path() ? path.parent_path() : ".", unknown)
+            .available);
+    if (!unknown && bytes > free) {
+        refuse_file(path.filename(), "needs ", std::ceil(bytes / 1e6), " MB, but the disk has ",
+                    std::floor(free / 1e6), " MB free");
+    }
+}
 
 /// Writes one file, which appears whole or not at all.
 inline void write_whole(const std::filesystem::path& path,

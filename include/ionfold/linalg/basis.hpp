@@ -15,11 +15,6 @@
 
 namespace ionfold::detail {
 
-/// `to += factor * from`
-[[gnu::noinline]] inline void add_scaled(std::span<float> to, float factor, Row from) {
-    map_rows(to, from, to, [factor](const auto& x, const auto& y) { return x + (y * factor); });
-}
-
 /// Makes the rows orthonormal by Gram-Schmidt, repeated while a round removes most of a row. A row
 /// that depends on the earlier ones is replaced by a random one. Needs `rows() <= cols()`.
 inline void orthonormalize(Matrix& basis, Random random, const Job& job) {

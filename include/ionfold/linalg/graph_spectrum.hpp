@@ -48,7 +48,7 @@ inline std::vector<std::vector<Index>> connected_components(const AffinityMatrix
 
 /// The leading eigenvectors of `M = (I + D^-1/2 W D^-1/2) / 2` on one connected component, which
 /// are those of its normalised Laplacian with the smallest eigenvalues. Found by Chebyshev-filtered
-/// subspace iteration (Zhou and Saad 2007), which multiplies a SIMD vector of columns at once.
+/// subspace iteration, which multiplies a SIMD vector of columns at once.
 class GraphSpectrum {
 public:
     /// `place` gives each member's position in `members`.

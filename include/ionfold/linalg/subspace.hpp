@@ -50,7 +50,7 @@ public:
     [[nodiscard]] double trace() const { return trace_; }
 
     /// An orthonormal basis near the `rank` leading principal directions, by randomised subspace
-    /// iteration (Halko, Martinsson and Tropp 2011) in `iterations + 1` passes.
+    /// iteration in `iterations + 1` passes.
     Matrix leading_subspace(std::size_t rank, std::size_t iterations, Random random) {
         rank = std::min(rank, source_->channels());
         const std::size_t padded = round_up(rank, PackedMatrix::panel_width);

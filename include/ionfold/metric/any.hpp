@@ -26,7 +26,8 @@ public:
         bool prepares = false;
         bool cheap_prepare = false;
         bool euclidean = false;
-        bool unit_length = false; ///< Preparing a row only divides it by its `norm`.
+        bool unit_length = false;   ///< Preparing a row only divides it by its `norm`.
+        bool ignores_zeros = false; ///< Channels that are 0 in both rows can be left out.
     };
 
     virtual ~MetricKernel() = default;
@@ -38,6 +39,12 @@ public:
                          std::span<float> out) const = 0;
     [[nodiscard]] virtual float finish(float compared) const = 0;
 };
+
+template <class M>
+concept CheapToPrepare = M::cheap_prepare;
+
+template <class M>
+concept IgnoresZeros = M::ignores_zeros;
 
 template <class M>
 class KernelOf final : public MetricKernel {
@@ -54,56 +61,54 @@ public:
     explicit KernelOf(M metric) : metric_(std::move(metric)) { validate(metric_); }
 
     [[nodiscard]] Traits traits() const override {
-        return {prepares, requires {requires M::cheap_prepare;
+        return {prepares, CheapToPrepare<M>, euclidean, std::same_as<M, metric::Cosine>,
+                euclidean || IgnoresZeros<M>};
     }
-    , euclidean, std::same_as<M, metric::Cosine>
-};
-} // namespace detail
 
-[[nodiscard]] float distance(Row a, Row b) const override {
-    return static_cast<float>(metric_(a, b));
-}
-
-[[nodiscard]] bool prepare([[maybe_unused]] Row row,
-                           [[maybe_unused]] std::span<float> out) const override {
-    if constexpr (prepares) {
-        return metric_.prepare(row, out);
-    } else {
-        return true;
+    [[nodiscard]] float distance(Row a, Row b) const override {
+        return static_cast<float>(metric_(a, b));
     }
-}
 
-void compare(Row a, std::span<const float* const> others, std::span<float> out) const override {
-    if constexpr (euclidean) {
-        BatchedMetric<EuclideanKernel>::compare_many(a, others, out);
-    } else if constexpr (batches) {
-        metric_.compare_many(a, others, out);
-    } else {
-        static_assert(compares || !prepares,
-                      "a metric with prepare() also needs compare() or from_euclidean()");
-        for (std::size_t i = 0; i < others.size(); ++i) {
-            if constexpr (compares) {
-                out[i] = static_cast<float>(metric_.compare(a, Row(others[i], a.size())));
-            } else {
-                out[i] = static_cast<float>(metric_(a, Row(others[i], a.size())));
+    [[nodiscard]] bool prepare([[maybe_unused]] Row row,
+                               [[maybe_unused]] std::span<float> out) const override {
+        if constexpr (prepares) {
+            return metric_.prepare(row, out);
+        } else {
+            return true;
+        }
+    }
+
+    void compare(Row a, std::span<const float* const> others, std::span<float> out) const override {
+        if constexpr (euclidean) {
+            BatchedMetric<EuclideanKernel>::compare_many(a, others, out);
+        } else if constexpr (batches) {
+            metric_.compare_many(a, others, out);
+        } else {
+            static_assert(compares || !prepares,
+                          "a metric with prepare() also needs compare() or from_euclidean()");
+            for (std::size_t i = 0; i < others.size(); ++i) {
+                if constexpr (compares) {
+                    out[i] = static_cast<float>(metric_.compare(a, Row(others[i], a.size())));
+                } else {
+                    out[i] = static_cast<float>(metric_(a, Row(others[i], a.size())));
+                }
             }
         }
     }
-}
 
-[[nodiscard]] float finish(float compared) const override {
-    if constexpr (euclidean) {
-        return static_cast<float>(metric_.from_euclidean(compared));
-    } else if constexpr (requires { metric_.finish(compared); }) {
-        return static_cast<float>(metric_.finish(compared));
-    } else {
-        return compared;
+    [[nodiscard]] float finish(float compared) const override {
+        if constexpr (euclidean) {
+            return static_cast<float>(metric_.from_euclidean(compared));
+        } else if constexpr (requires { metric_.finish(compared); }) {
+            return static_cast<float>(metric_.finish(compared));
+        } else {
+            return compared;
+        }
     }
-}
 
 private:
-M metric_;
-}; // namespace ionfold
+    M metric_;
+};
 
 } // namespace detail
 

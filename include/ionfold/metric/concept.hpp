@@ -23,7 +23,9 @@ namespace ionfold::metric {
 ///   `float finish(float) const` turns it into the distance.
 /// - `void compare_many(Row, std::span<const float* const> others, std::span<float> out) const` is
 ///   `compare` against several rows.
-/// - `float from_euclidean(float) const`, in place of the last three, says that the distance is
+/// - `static constexpr bool ignores_zeros = true` says that a comparison is the same without the
+///   channels that are 0 in both rows. Long, sparse rows are then compared on the others alone.
+/// - `float from_euclidean(float) const`, in place of all but `prepare`, says that the distance is
 /// this
 ///   increasing function of the Euclidean one. Searches then use matrix products and trees.
 template <class M>

@@ -17,6 +17,7 @@ namespace ionfold::metric {
 /// The metric scales rows itself, and refuses negative values.
 struct Histomatch {
     static constexpr bool cheap_prepare = true;
+    static constexpr bool ignores_zeros = true;
 
     float operator()(Row a, Row b) const {
         return detail::prepared_distance(*this, a, b,

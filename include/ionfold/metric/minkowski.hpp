@@ -19,6 +19,8 @@ namespace detail {
 /// the first, and keep four streams from memory in flight.
 template <class Kernel>
 struct BatchedMetric {
+    static constexpr bool ignores_zeros = true;
+
     float operator()(Row a, Row b) const {
         require_same_length(a, b);
         const float* other = b.data();
@@ -108,6 +110,8 @@ struct Chebyshev : detail::BatchedMetric<detail::ChebyshevKernel> {};
 
 /// `(sum |a - b|^p)^(1/p)`
 struct Minkowski {
+    static constexpr bool ignores_zeros = true;
+
     /// Above 0. Raising it gives the few largest differences more of the say.
     float p = 2;
 

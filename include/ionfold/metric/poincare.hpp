@@ -16,6 +16,7 @@ namespace ionfold::metric {
 /// `arcosh(1 + 2 |a - b|^2 / ((1 - |a|^2) (1 - |b|^2)))`. Rows must be shorter than 1.
 struct Poincare {
     static constexpr bool cheap_prepare = true;
+    static constexpr bool ignores_zeros = true;
 
     float operator()(Row a, Row b) const { return finish(compare(a, b)); }
 

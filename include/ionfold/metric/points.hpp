@@ -80,7 +80,8 @@ public:
 
         /// A prepared point, valid until the next call of `row`.
         Row row(Index point) {
-            return points_->store_.prepared(points_->map_.row_of_point[point], row_.span());
+            current_ = points_->map_.row_of_point[point];
+            return points_->store_.prepared(current_, row_.span());
         }
 
         /// Values that order `others` by their distance from the prepared row `query`.
@@ -93,7 +94,8 @@ public:
                     rows[i] = points_->map_.row_of_point[others[first + i]];
                 }
                 const std::span<float> values = out.subspan(first, count);
-                points_->store_.compare(query, {rows.data(), count}, values, others_);
+                points_->store_.compare(query, query.data() == row_.data() ? current_ : no_index,
+                                        {rows.data(), count}, values, others_);
                 for (std::size_t i = 0; i < count; ++i) {
                     if (std::isnan(values[i])) {
                         throw DataError(
@@ -106,6 +108,7 @@ public:
 
     private:
         const Points* points_;
+        Index current_ = no_index; ///< The source row that `row_` holds.
         detail::Buffer<float> row_;
         detail::Buffer<float> others_;
     };

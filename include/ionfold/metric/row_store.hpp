@@ -4,6 +4,7 @@
 #include "ionfold/core/error.hpp"
 #include "ionfold/core/job.hpp"
 #include "ionfold/core/per_worker.hpp"
+#include "ionfold/core/random.hpp"
 #include "ionfold/core/row_checks.hpp"
 #include "ionfold/core/row_map.hpp"
 #include "ionfold/core/rows.hpp"
@@ -13,10 +14,12 @@
 #include "ionfold/metric/any.hpp"
 #include "ionfold/metric/minkowski.hpp"
 #include "ionfold/metric/row_survey.hpp"
+#include "ionfold/metric/sparse_rows.hpp"
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <span>
 #include <utility>
@@ -26,6 +29,7 @@ namespace ionfold::detail {
 
 /// The rows of a source as a metric prepares them, by row number. They are the source's own, a
 /// copy, the source's times a kept factor, or read and prepared at each use: always the same bits.
+/// Sparse data, wherever it comes from, is copied without its zeros.
 class RowStore {
 public:
     /// The most rows in one call of `compare`.
@@ -35,7 +39,10 @@ public:
              Job& job)
         : source_(std::move(source)), kernel_(std::move(kernel)), traits_(kernel_->traits()) {
         require_rows(source_);
-        if (wants_copy(reserved_bytes, job)) {
+        const Density density = sample_density(reserved_bytes, job);
+        if (density == Density::sparse) {
+            sparse_ = SparseRows(source_.rows());
+        } else if (density == Density::dense && wants_copy(reserved_bytes, job)) {
             copy_ = Buffer<float>(source_.rows() * channels());
         } else if (traits_.unit_length && source_.borrow(0) != nullptr) {
             factors_.resize(source_.rows());
@@ -88,6 +95,10 @@ public:
         if (const float* values = in_place(row)) {
             return {values, channels()};
         }
+        if (sparse_.in_use()) {
+            sparse_.expand(row, scratch);
+            return scratch;
+        }
         const Row values = fetch_row(source_, row, scratch);
         if (!factors_.empty()) {
             scale_row(values, factors_[row], scratch);
@@ -97,9 +108,14 @@ public:
         return scratch;
     }
 
-    /// Compares a prepared row with some rows, at most `batch` of them.
-    void compare(Row query, std::span<const Index> rows, std::span<float> out,
+    /// Compares a prepared row with some rows, at most `batch` of them. `query_row` is its
+    /// number, or `no_index` if it is not one of the source's.
+    void compare(Row query, Index query_row, std::span<const Index> rows, std::span<float> out,
                  Buffer<float>& scratch) const {
+        if (sparse_.in_use() && traits_.ignores_zeros && query_row != no_index) {
+            compare_sparse(query_row, rows, out, scratch);
+            return;
+        }
         std::array<const float*, batch> values; // NOLINT(*-member-init): filled as far as used
         if (!factors_.empty()) {
             std::array<float, batch> factors; // NOLINT(*-member-init)
@@ -131,6 +147,56 @@ public:
 private:
     static constexpr std::size_t streamed_batch = 4;
 
+    enum class Density : std::uint8_t { dense, sparse, sparse_but_not_kept };
+
+    /// Long rows that are mostly zeros are never held as a dense matrix.
+    [[nodiscard]] Density sample_density(std::size_t reserved_bytes, Job& job) const {
+        constexpr std::size_t long_row = 16'384;
+        if (channels() < long_row) {
+            return Density::dense;
+        }
+        std::vector<float> values(channels());
+        std::size_t raw = 0;
+        std::size_t prepared = 0;
+        std::size_t all = 0;
+        for (const Index row : spread_sample(source_.rows(), 64, Random(0))) {
+            source_.read(row, 1, values);
+            raw += count_non_zero(values);
+            prepared += checked_magnitude(values, row) != 0 && prepare_row(row, values)
+                            ? count_non_zero(values)
+                            : 0;
+            all += channels();
+        }
+        if (8 * prepared <= all) {
+            const std::size_t bytes = 8 * prepared / (all / channels()) * source_.rows();
+            return fits(bytes + reserved_bytes, job) ? Density::sparse
+                                                     : Density::sparse_but_not_kept;
+        }
+        return 8 * raw <= all ? Density::sparse_but_not_kept : Density::dense;
+    }
+
+    void compare_sparse(Index query, std::span<const Index> rows, std::span<float> out,
+                        Buffer<float>& scratch) const {
+        if (scratch.size() == 0) {
+            scratch = Buffer<float>(streamed_batch * channels());
+        }
+        float* const other = &scratch[channels()];
+        for (std::size_t i = 0; i < rows.size(); ++i) {
+            const std::size_t size = sparse_.align(query, rows[i], scratch.data(), other);
+            const float* const values = other;
+            kernel_->compare({scratch.data(), size}, {&values, 1}, out.subspan(i, 1));
+        }
+    }
+
+    /// In place; false for a row that is empty to the metric.
+    bool prepare_row(std::size_t row, std::span<float> values) const {
+        try {
+            return !traits_.prepares || kernel_->prepare(values, values);
+        } catch (const DataError& error) {
+            throw DataError(concat("row ", row, ": ", error.what()));
+        }
+    }
+
     bool wants_copy(std::size_t reserved_bytes, Job& job) const {
         constexpr std::size_t small = std::size_t{64} << 20U;
         const std::size_t bytes = source_.rows() * channels() * sizeof(float);
@@ -139,11 +205,15 @@ private:
                      (traits_.cheap_prepare && bytes > small))) {
             return false;
         }
+        return fits(bytes + reserved_bytes, job);
+    }
+
+    /// Warns if not.
+    static bool fits(std::size_t bytes, Job& job) {
         const std::size_t limit = job.context().memory_limit;
-        if (limit != 0 && bytes + reserved_bytes > limit) {
+        if (limit != 0 && bytes > limit) {
             job.warn("rows_not_kept",
-                     concat("keeping the rows needs a memory limit of ",
-                            ((bytes + reserved_bytes) >> 20U) + 1,
+                     concat("keeping the rows needs a memory limit of ", (bytes >> 20U) + 1,
                             " MiB; they are read again at each use, which is slower"));
             return false;
         }
@@ -162,16 +232,15 @@ private:
             factors_[row] = is_plain_factor(factor) ? static_cast<float>(factor) : -1.0F;
         }
         if (traits_.prepares) {
-            try {
-                if (!kernel_->prepare(values, values)) {
-                    return 0;
-                }
-            } catch (const DataError& error) {
-                throw DataError(concat("row ", row, ": ", error.what()));
+            if (!prepare_row(row, values)) {
+                return 0;
             }
             magnitude = checked_magnitude(values, row);
         }
         survey.add_prepared(row, values);
+        if (sparse_.in_use()) {
+            sparse_.set(row, values);
+        }
         return magnitude;
     }
 
@@ -179,6 +248,7 @@ private:
     std::shared_ptr<const MetricKernel> kernel_;
     MetricKernel::Traits traits_;
     Buffer<float> copy_;
+    SparseRows sparse_;
     std::vector<float> factors_; ///< Empty unless all are ordinary floats.
     float magnitude_ = 0;
 };

@@ -19,7 +19,7 @@
 
 namespace ionfold::detail {
 
-/// NN-descent (Dong, Charikar and Li 2011): a neighbour's neighbours are likely neighbours. Here
+/// NN-descent: a neighbour's neighbours are likely neighbours. Here
 /// each point gathers its own candidates from links that stay fixed for the round, and writes only
 /// its own list, so a round needs no locks and does not depend on the threads.
 class Descent {

@@ -1,0 +1,46 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <vector>
+
+namespace ionfold::detail {
+
+struct Spectrum {
+    std::vector<double> mz{};
+    std::vector<float> intensities{};
+};
+
+/// The spectra of one input, each with m/z values of its own.
+struct SpectrumList {
+    std::string name;
+    std::size_t size = 0;
+    std::function<void(std::size_t, Spectrum&)> read;
+
+    /// A spectrum without its points of zero intensity, and with finite values.
+    void read_checked(std::size_t number, Spectrum& out) const {
+        read(number, out);
+        std::size_t kept = 0;
+        for (std::size_t i = 0; i < out.mz.size(); ++i) {
+            if (out.intensities[i] == 0) {
+                continue;
+            }
+            if (!std::isfinite(out.intensities[i]) || !std::isfinite(out.mz[i]) ||
+                std::abs(out.mz[i]) > 1e9) {
+                throw DataError(concat(name, ": spectrum ", number, " has the intensity ",
+                                       out.intensities[i], " at m/z ", out.mz[i], ", its point ",
+                                       i));
+            }
+            out.mz[kept] = out.mz[i];
+            out.intensities[kept++] = out.intensities[i];
+        }
+        out.mz.resize(kept);
+        out.intensities.resize(kept);
+    }
+};
+
+} // namespace ionfold::detail

@@ -10,18 +10,38 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace cli {
 
 inline constexpr std::size_t max_dims = 8;
 
+/// In these structs the names are those of the command line, with underscores.
+struct InputOptions {
+    std::vector<std::string> files{};
+    std::string bin_width{};
+    double min_bin_share = 0;
+    std::string decimal_mark = "auto";
+    std::vector<std::string> mz_range{};
+    std::vector<std::string> mask{};
+    bool tissue_only = false;
+    double smooth = 0;
+    std::size_t baseline = 0;
+    std::size_t realign = 0;
+    std::string normalize = "none";
+    std::vector<std::string> exclude{};
+    std::size_t peaks = 0;
+    double peak_snr = 6;
+    std::string scale = "none";
+};
+
 struct InfoOptions {
-    std::string input;
+    InputOptions input;
     bool json = false;
 };
 
 struct ConvertOptions {
-    std::string input;
+    InputOptions input;
     std::string out;
 };
 
@@ -30,9 +50,8 @@ struct PhantomOptions {
     ionfold::synthetic::CirclesOptions circles;
 };
 
-/// The names are those of the command line, with underscores.
 struct EmbedOptions {
-    std::string input;
+    InputOptions input{.min_bin_share = 0.001};
     std::string out;
     std::string method = "umap";
     std::string metric = "cosine";
@@ -51,6 +70,8 @@ struct EmbedOptions {
     std::size_t negative_rate = 5;
     std::uint64_t seed = 0;
     bool save_graph = false;
+    bool csv = false;
+    bool remove_outliers = false;
     ionfold::image::ColorOptions colors;
     ionfold::image::TissueOptions tissue;
 };

@@ -1,15 +1,13 @@
 #include "commands.hpp"
+#include "input.hpp"
 #include "json.hpp"
 #include "methods.hpp"
+#include "outputs.hpp"
 
 #include <ionfold/core/version.hpp>
-#include <ionfold/image/scatter.hpp>
-#include <ionfold/io.hpp>
 
-#include <algorithm>
 #include <cmath>
 #include <filesystem>
-#include <vector>
 
 namespace cli {
 namespace {
@@ -20,7 +18,22 @@ using namespace ionfold;
 double tidy(float value) { return std::round(static_cast<double>(value) * 1e7) / 1e7; }
 
 Json describe(const EmbedOptions& options, const Context& context) {
-    return {{"method", options.method},
+    const InputOptions& input = options.input;
+    return {{"bin_width", input.bin_width},
+            {"min_bin_share", input.min_bin_share},
+            {"decimal_mark", input.decimal_mark},
+            {"mz_range", input.mz_range},
+            {"mask", input.mask},
+            {"tissue_only", input.tissue_only},
+            {"smooth", input.smooth},
+            {"baseline", input.baseline},
+            {"realign", input.realign},
+            {"normalize", input.normalize},
+            {"exclude", input.exclude},
+            {"peaks", input.peaks},
+            {"peak_snr", input.peak_snr},
+            {"scale", input.scale},
+            {"method", options.method},
             {"metric", options.metric},
             {"minkowski_p", tidy(options.minkowski_p)},
             {"dims", options.dims},
@@ -37,46 +50,12 @@ Json describe(const EmbedOptions& options, const Context& context) {
             {"negative_rate", options.negative_rate},
             {"seed", options.seed},
             {"save_graph", options.save_graph},
+            {"csv", options.csv},
+            {"remove_outliers", options.remove_outliers},
             {"color_clip", options.colors.clip},
             {"image_size", options.tissue.min_size},
             {"threads", context.executor.workers()},
             {"memory_limit", context.memory_limit}};
-}
-
-void write_outputs(const io::StagedFiles& out, const EmbedOptions& options, const Dataset& data,
-                   const Result& result) {
-    io::write_npy(out / "embedding.npy", result.embedding);
-    std::vector<std::uint8_t> status(result.status.size());
-    std::transform(result.status.begin(), result.status.end(), status.begin(),
-                   [](RowStatus value) { return static_cast<std::uint8_t>(value); });
-    io::write_npy(out / "status.npy", status);
-    if (options.save_graph) {
-        io::write_neighbors(out / "neighbors.npy", result.graph);
-    }
-    const std::vector<Rgba> colors =
-        image::colorize(result.embedding, result.status, options.colors);
-    io::write_png(out / "scatter.png", image::scatter(result.embedding, colors));
-    if (!data.positions.empty()) {
-        io::write_positions(out / "coords.npy", data.positions);
-        io::write_png(out / "image.png", image::tissue(colors, data.positions, options.tissue));
-    }
-}
-
-void warn_about_outputs(const io::StagedFiles& out, const EmbedOptions& options,
-                        const Dataset& data, std::vector<Warning>& warnings) {
-    if (data.positions.empty()) {
-        warnings.push_back(
-            {"no_positions", "the input has no pixel positions, so there is no image.png"});
-    }
-    if (options.dims > 3) {
-        warnings.push_back({"extra_dims", "the pictures show the first 3 coordinates only"});
-    }
-    for (const std::string name : {"image.png", "coords.npy", "neighbors.npy"}) {
-        if (exists(std::filesystem::path(options.out) / name) && !exists(out / name)) {
-            warnings.push_back(
-                {"stale_output", name + " in the output folder is from an earlier run"});
-        }
-    }
 }
 
 } // namespace
@@ -85,28 +64,28 @@ void embed(const EmbedOptions& options, Console& console) {
     validate_method(options);
     options.colors.validate();
     options.tissue.validate();
-    const Dataset data = io::open(options.input, console.context());
     io::StagedFiles out(options.out); // Before the work, so that a bad folder is refused at once.
+    const Dataset data = load_input(options.input, console.context());
+    console.warn(data.warnings);
     Json seconds{{"open", console.seconds()}};
 
-    const Result result = run_method(options, data.spectra, console.context());
+    Result result = run_method(options, data.spectra, console.context());
     for (const StageTime& time : result.report.times) {
         seconds[time.stage] = time.seconds;
     }
 
+    Json run{{"version", version},
+             {"spectra", data.spectra.rows()},
+             {"channels", data.spectra.channels()}};
+    for (const Source& source : data.sources) {
+        run["inputs"].push_back(
+            {{"file", source.name}, {"first_row", source.first_row}, {"spectra", source.rows}});
+    }
+    run["options"] = describe(options, console.context());
     const double before_writing = console.seconds();
-    write_outputs(out, options, data, result);
-    std::vector<Warning> warnings = data.warnings;
-    warnings.insert(warnings.end(), result.report.warnings.begin(), result.report.warnings.end());
-    warn_about_outputs(out, options, data, warnings);
+    write_outputs(out, options, data, result, run);
     seconds["write"] = console.seconds() - before_writing;
     seconds["total"] = console.seconds();
-
-    Json run{{"version", version},
-             {"input", options.input},
-             {"spectra", data.spectra.rows()},
-             {"channels", data.spectra.channels()},
-             {"options", describe(options, console.context())}};
     if (result.report.recall) {
         run["search"] = result.report.search;
         run["recall"] = *result.report.recall;
@@ -114,12 +93,13 @@ void embed(const EmbedOptions& options, Console& console) {
     if (result.report.epochs) {
         run["options"]["epochs"] = *result.report.epochs;
     }
-    add_warnings(run, warnings);
+    add_warnings(run, data.warnings);
+    add_warnings(run, result.report.warnings);
     run["seconds"] = seconds;
     io::write_text(out / "run.json", to_text(run));
     out.commit();
 
-    console.warn(warnings);
+    console.warn(result.report.warnings);
     const auto picture =
         std::filesystem::path(options.out) / (data.positions.empty() ? "scatter.png" : "image.png");
     console.say("embedded " + std::to_string(data.spectra.rows()) + " spectra in " +

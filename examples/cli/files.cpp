@@ -1,6 +1,7 @@
 // The commands that only read and write files.
 
 #include "commands.hpp"
+#include "input.hpp"
 #include "json.hpp"
 
 #include <ionfold/core/pixel_grid.hpp>
@@ -19,7 +20,7 @@ namespace io = ionfold::io;
 } // namespace
 
 void info(const InfoOptions& options, Console& console) {
-    const ionfold::Dataset data = io::open(options.input, console.context());
+    const ionfold::Dataset data = load_input(options.input, console.context());
     const ionfold::PixelGrid grid(data.positions);
     Json json{{"spectra", data.spectra.rows()},
               {"channels", data.spectra.channels()},
@@ -48,11 +49,14 @@ void info(const InfoOptions& options, Console& console) {
 }
 
 void convert(const ConvertOptions& options, Console& console) {
-    const ionfold::Dataset data = io::open(options.input, console.context());
+    const ionfold::Dataset data = load_input(options.input, console.context());
     console.warn(data.warnings);
+    console.say("writing " + std::to_string(data.spectra.rows()) + " spectra of " +
+                std::to_string(data.spectra.channels()) + " channels, " +
+                std::to_string((data.spectra.rows() * data.spectra.channels() / 250'000) + 1) +
+                " MB");
     io::save(options.out, data, console.context());
-    console.say("wrote " + options.out + ": " + std::to_string(data.spectra.rows()) +
-                " spectra of " + std::to_string(data.spectra.channels()) + " channels");
+    console.say("wrote " + options.out);
 }
 
 void phantom(const PhantomOptions& options, Console& console) {

@@ -17,8 +17,8 @@ inline std::string to_text(const Json& json) {
 }
 
 inline void add_warnings(Json& json, std::span<const ionfold::Warning> warnings) {
-    json["warnings"] = Json::array();
-    json["warning_codes"] = Json::array();
+    json.emplace("warnings", Json::array());
+    json.emplace("warning_codes", Json::array());
     for (const ionfold::Warning& warning : warnings) {
         json["warnings"].push_back(warning.message);
         json["warning_codes"].push_back(warning.code);

@@ -1,5 +1,6 @@
 // The arguments of the `ionfold` program, and its exit codes.
 
+#include "arguments.hpp"
 #include "commands.hpp"
 
 #include <ionfold/core/error.hpp>
@@ -7,63 +8,15 @@
 
 #include <CLI/CLI.hpp>
 
-#include <charconv>
-#include <cmath>
 #include <functional>
 #include <iostream>
 #include <map>
 #include <new>
-#include <type_traits>
 
 namespace cli {
 namespace {
 
 enum Exit : std::uint8_t { success = 0, bad_data = 1, bad_usage = 2, stopped = 130 };
-
-/// A number, with its default in the help. CLI11 itself would read -1 as a huge unsigned number,
-/// and 010 as octal.
-template <class Number>
-CLI::Option* add_number(CLI::App& app, const std::string& name, Number& value,
-                        const std::string& help) {
-    const auto parse = [&value, name](const std::string& text) {
-        const char* const end = text.data() + text.size();
-        if (const auto result = std::from_chars(text.data(), end, value);
-            result.ec != std::errc{} || result.ptr != end) {
-            throw CLI::ValidationError(
-                name + " is '" + text + "', but must be " +
-                (std::is_integral_v<Number> ? "a whole number, 0 or more" : "a number"));
-        }
-    };
-    return app.add_option_function<std::string>(name, parse, help)
-        ->type_name(std::is_integral_v<Number> ? "N" : "X")
-        ->default_str(CLI::detail::to_string(value));
-}
-
-void add_choice(CLI::App& app, const std::string& name, std::string& value,
-                const std::vector<std::string>& choices, const std::string& help) {
-    app.add_option(name, value, help + ": " + CLI::detail::join(choices, ", "))
-        ->transform(CLI::IsMember(choices, CLI::ignore_case).description(""))
-        ->type_name("NAME")
-        ->capture_default_str();
-}
-
-/// "4G", "1.5 GB", "512MiB": all in powers of 1,024.
-std::size_t parse_bytes(const std::string& text) {
-    double value = 0;
-    const auto result = std::from_chars(text.data(), text.data() + text.size(), value);
-    const std::string unit = CLI::detail::to_lower(CLI::detail::trim_copy(result.ptr));
-    std::vector<std::string> names{"", "b"};
-    for (const std::string prefix : {"k", "m", "g", "t", ""}) {
-        const bool matches = std::find(names.begin(), names.end(), unit) != names.end();
-        if (result.ec == std::errc{} && matches && value >= 0 && value < 1e18) {
-            return static_cast<std::size_t>(std::ceil(value));
-        }
-        value *= 1024;
-        names = {prefix, prefix + "b", prefix + "ib"};
-    }
-    throw CLI::ValidationError("--memory-limit is '" + text +
-                               "', but must be a size such as 512M or 4G");
-}
 
 void add_run_options(CLI::App& app, RunOptions& options) {
     app.option_defaults()->group("Running");
@@ -77,12 +30,51 @@ void add_run_options(CLI::App& app, RunOptions& options) {
     app.add_flag("-q,--quiet", options.quiet, "Print errors only");
 }
 
+void add_input(CLI::App& app, InputOptions& options, bool several) {
+    app.add_option("input", options.files, "imzML, NumPy, Analyze 7.5, CSV or TSV")
+        ->required()
+        ->expected(1, several ? -1 : 1)
+        ->type_name("FILE");
+}
+
+void add_reading_options(CLI::App& app, InputOptions& options) {
+    app.option_defaults()->group("Reading");
+    app.add_option("--bin-width", options.bin_width,
+                   "Such as 10ppm or 0.1Da; else found from the data")
+        ->type_name("WIDTH");
+    add_number(app, "--min-bin-share", options.min_bin_share,
+               "On a long axis, drop bins with peaks in a lower share of the spectra");
+    add_choice(app, "--decimal-mark", options.decimal_mark, {"auto", "point", "comma"},
+               "In tables");
+}
+
+void add_preprocessing_options(CLI::App& app, InputOptions& options) {
+    app.option_defaults()->group("Preprocessing, in this order");
+    add_repeated(app, "--mz-range", options.mz_range, "LOW:HIGH", "Keep these channels only");
+    add_repeated(app, "--mask", options.mask, "FILE",
+                 "PNG or NumPy, one for each input; 0 is left out");
+    app.add_flag("--tissue-only", options.tissue_only, "Find the background and leave it out");
+    add_number(app, "--smooth", options.smooth, "Gaussian of this many channels");
+    add_number(app, "--baseline", options.baseline, "Remove what is wider than this many channels");
+    add_number(app, "--realign", options.realign, "Shift spectra by up to this many channels");
+    add_choice(app, "--normalize", options.normalize, {"none", "tic", "vector", "median", "noise"},
+               "Divide each spectrum by");
+    add_repeated(app, "--exclude", options.exclude, "LOW:HIGH", "Leave out of that divisor");
+    add_number(app, "--peaks", options.peaks, "Keep up to this many peaks of the mean spectrum");
+    add_number(app, "--peak-snr", options.peak_snr, "Their least signal to noise");
+    add_choice(app, "--scale", options.scale, {"none", "log", "auto", "poisson"}, "Scaling");
+}
+
 void add_embed_options(CLI::App& app, EmbedOptions& options) {
-    app.add_option("input", options.input, "imzML or NumPy file")->required()->type_name("FILE");
+    add_input(app, options.input, true);
     app.add_option("-o,--out", options.out, "Folder for the results")->required()->type_name("DIR");
     add_choice(app, "--method", options.method, {"umap", "pca"}, "Method");
     add_number(app, "--dims", options.dims, "Coordinates a pixel");
     add_number(app, "--seed", options.seed, "The same seed gives the same map");
+
+    app.add_flag("--csv", options.csv, "Also write embedding.csv, with positions");
+    add_reading_options(app, options.input);
+    add_preprocessing_options(app, options.input);
 
     app.option_defaults()->group("UMAP");
     add_choice(app, "--metric", options.metric,
@@ -109,6 +101,8 @@ void add_embed_options(CLI::App& app, EmbedOptions& options) {
     app.add_flag("--save-graph", options.save_graph, "Also write neighbors.npy");
 
     app.option_defaults()->group("Pictures");
+    app.add_flag("--remove-outliers", options.remove_outliers,
+                 "Colour the map without its outlying islands");
     add_number(app, "--color-clip", options.colors.clip,
                "Share clipped at each end of an axis; 0 is min-max");
     add_number(app, "--image-size", options.tissue.min_size,
@@ -180,20 +174,21 @@ private:
 
     void add_info() {
         CLI::App& app = *app_.add_subcommand("info", "Say what a file holds");
-        app.add_option("input", info_.input, "imzML or NumPy file")->required()->type_name("FILE");
+        add_input(app, info_.input, false);
         app.add_flag("--json", info_.json, "Print JSON");
+        add_reading_options(app, info_.input);
         finish(app, [this](Console& console) { info(info_, console); });
         app.parse_complete_callback([this] { run_.quiet = true; });
     }
 
     void add_convert() {
         CLI::App& app = *app_.add_subcommand("convert", "Write the spectra as NumPy or imzML");
-        app.add_option("input", convert_.input, "imzML or NumPy file")
-            ->required()
-            ->type_name("FILE");
+        add_input(app, convert_.input, false);
         app.add_option("-o,--out", convert_.out, "X.npy (with X.xy.npy and X.mz.npy) or X.imzML")
             ->required()
             ->type_name("FILE");
+        add_reading_options(app, convert_.input);
+        add_preprocessing_options(app, convert_.input);
         finish(app, [this](Console& console) { convert(convert_, console); });
     }
 

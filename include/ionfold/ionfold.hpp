@@ -3,8 +3,10 @@
 // The whole library except files, which are in "ionfold/io.hpp". Link `ionfold::ionfold`.
 
 #include "ionfold/core/dataset.hpp"
+#include "ionfold/core/function_rows.hpp"
 #include "ionfold/core/version.hpp"
 #include "ionfold/image/colors.hpp"
+#include "ionfold/image/outliers.hpp"
 #include "ionfold/image/scatter.hpp"
 #include "ionfold/image/tissue.hpp"
 #include "ionfold/init/given.hpp"
@@ -14,5 +16,6 @@
 #include "ionfold/metric/poincare.hpp"
 #include "ionfold/neighbors/given.hpp"
 #include "ionfold/pca.hpp"
+#include "ionfold/preprocess.hpp"
 #include "ionfold/synthetic/circles.hpp"
 #include "ionfold/umap.hpp"

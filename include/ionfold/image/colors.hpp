@@ -23,14 +23,8 @@ struct Interval {
     double high = 0;
 };
 
-inline bool is_drawn(std::span<const RowStatus> status, std::size_t row) {
-    return status.empty() || status[row] != RowStatus::empty;
-}
-
-inline void require_one_a_row(const char* what, std::size_t count, std::size_t rows) {
-    if (count != rows) {
-        refuse_option(concat("the number of ", what), count, concat("the number of rows, ", rows));
-    }
+inline bool is_fitted(std::span<const RowStatus> status, std::size_t row) {
+    return status.empty() || (status[row] != RowStatus::empty && status[row] != RowStatus::outlier);
 }
 
 /// The range of one coordinate over the rows that `use` picks, less the share `clip` at each end.
@@ -72,7 +66,7 @@ struct ColorOptions {
 /// Of two, blue is what red and green leave; a single one runs from blue to yellow.
 class ColorMap {
 public:
-    /// Fits the ranges to the rows that are not empty; `status` may be left out.
+    /// Fits the ranges to the rows that are neither empty nor outliers; `status` may be left out.
     explicit ColorMap(const Matrix& embedding, std::span<const RowStatus> status = {},
                       const ColorOptions& options = {})
         : dims_(std::min<std::size_t>(embedding.cols(), 3)) {
@@ -82,7 +76,7 @@ public:
         for (std::size_t dim = 0; dim < dims_; ++dim) {
             ranges_[dim] =
                 detail::coordinate_range(embedding, dim, options.clip, [&](std::size_t row) {
-                    return detail::is_drawn(status, row);
+                    return detail::is_fitted(status, row);
                 });
         }
     }
@@ -98,14 +92,16 @@ public:
         return {byte(red), byte(green), byte(blue), 255};
     }
 
-    /// A colour for each row; empty rows are transparent, like the background of an image.
+    /// A colour for each row; empty rows are transparent, like the background, and outliers grey.
     [[nodiscard]] std::vector<Rgba> colors(const Matrix& embedding,
                                            std::span<const RowStatus> status = {}) const {
         check(embedding, status);
         std::vector<Rgba> result(embedding.rows());
         for (std::size_t row = 0; row < result.size(); ++row) {
-            if (detail::is_drawn(status, row)) {
+            if (detail::is_fitted(status, row)) {
                 result[row] = color(embedding.row(row));
+            } else if (status[row] == RowStatus::outlier) {
+                result[row] = {128, 128, 128, 255};
             }
         }
         return result;

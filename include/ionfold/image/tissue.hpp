@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstddef>
 #include <span>
+#include <vector>
 
 namespace ionfold::image {
 
@@ -50,6 +51,25 @@ inline Image tissue(std::span<const Rgba> colors, std::span<const Position> posi
         }
     }
     return image;
+}
+
+/// All the sources of a dataset in one picture, side by side like z planes.
+inline Image tissue(std::span<const Rgba> colors, const Dataset& data,
+                    const TissueOptions& options = {}) {
+    detail::require_consistent(data);
+    detail::require_one_a_row("positions", data.positions.size(), colors.size());
+    std::vector<Position> cells;
+    std::size_t planes = 0;
+    for (const Source& source : detail::sources_of(data)) {
+        const PixelGrid grid(detail::positions_of(data, source));
+        for (const Position& position : detail::positions_of(data, source)) {
+            const PixelGrid::Cell cell = grid.cell(position);
+            cells.push_back({static_cast<double>(cell.column), static_cast<double>(cell.line),
+                             static_cast<double>(planes + cell.plane)});
+        }
+        planes += grid.depth();
+    }
+    return tissue(colors, cells, options);
 }
 
 } // namespace ionfold::image

@@ -1,0 +1,68 @@
+#pragma once
+
+// Kinds of argument, on top of CLI11.
+
+#include <CLI/CLI.hpp>
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+#include <cstddef>
+#include <string>
+#include <type_traits>
+#include <vector>
+
+namespace cli {
+
+/// A number, with its default in the help. CLI11 itself would read -1 as a huge unsigned number,
+/// and 010 as octal.
+template <class Number>
+CLI::Option* add_number(CLI::App& app, const std::string& name, Number& value,
+                        const std::string& help) {
+    const auto parse = [&value, name](const std::string& text) {
+        const char* const end = text.data() + text.size();
+        if (const auto result = std::from_chars(text.data(), end, value);
+            result.ec != std::errc{} || result.ptr != end) {
+            throw CLI::ValidationError(
+                name + " is '" + text + "', but must be " +
+                (std::is_integral_v<Number> ? "a whole number, 0 or more" : "a number"));
+        }
+    };
+    return app.add_option_function<std::string>(name, parse, help)
+        ->type_name(std::is_integral_v<Number> ? "N" : "X")
+        ->default_str(CLI::detail::to_string(value));
+}
+
+inline void add_choice(CLI::App& app, const std::string& name, std::string& value,
+                       const std::vector<std::string>& choices, const std::string& help) {
+    app.add_option(name, value, help + ": " + CLI::detail::join(choices, ", "))
+        ->transform(CLI::IsMember(choices, CLI::ignore_case).description(""))
+        ->type_name("NAME")
+        ->capture_default_str();
+}
+
+/// "4G", "1.5 GB", "512MiB": all in powers of 1,024.
+inline std::size_t parse_bytes(const std::string& text) {
+    double value = 0;
+    const auto result = std::from_chars(text.data(), text.data() + text.size(), value);
+    const std::string unit = CLI::detail::to_lower(CLI::detail::trim_copy(result.ptr));
+    std::vector<std::string> names{"", "b"};
+    for (const std::string prefix : {"k", "m", "g", "t", ""}) {
+        const bool matches = std::find(names.begin(), names.end(), unit) != names.end();
+        if (result.ec == std::errc{} && matches && value >= 0 && value < 1e18) {
+            return static_cast<std::size_t>(std::ceil(value));
+        }
+        value *= 1024;
+        names = {prefix, prefix + "b", prefix + "ib"};
+    }
+    throw CLI::ValidationError("--memory-limit is '" + text +
+                               "', but must be a size such as 512M or 4G");
+}
+
+/// An option that may be given several times, with one value each.
+inline void add_repeated(CLI::App& app, const std::string& name, std::vector<std::string>& values,
+                         const std::string& type, const std::string& help) {
+    app.add_option(name, values, help)->type_name(type)->allow_extra_args(false);
+}
+
+} // namespace cli

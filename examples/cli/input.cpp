@@ -1,0 +1,106 @@
+#include "input.hpp"
+
+#include <ionfold/io.hpp>
+#include <ionfold/preprocess.hpp>
+
+#include <charconv>
+#include <filesystem>
+#include <map>
+
+namespace cli {
+namespace {
+
+using namespace ionfold;
+
+/// The number at the start of `text`, which loses it.
+std::optional<double> take_number(std::string_view& text) {
+    double value = 0;
+    const char* const end = text.data() + text.size();
+    const auto result = std::from_chars(end - text.size(), end, value);
+    text = {result.ptr, end};
+    return result.ec == std::errc{} ? std::optional(value) : std::nullopt;
+}
+
+/// "10ppm" or "0.1Da".
+io::BinWidth parse_bin_width(const std::string& text) {
+    std::string_view unit = text;
+    const std::optional<double> value = take_number(unit);
+    unit.remove_prefix(unit.starts_with(' ') ? 1 : 0);
+    if (!value || (unit != "ppm" && unit != "Da" && unit != "da")) {
+        throw OptionError("--bin-width is '" + text +
+                          "', but must be a width such as 10ppm or 0.1Da");
+    }
+    return {*value, unit == "ppm" ? io::MassUnit::ppm : io::MassUnit::dalton};
+}
+
+/// "500:900" or "500-900"; either end may be left out.
+std::vector<preprocess::MzRange> parse_ranges(const std::vector<std::string>& texts,
+                                              const std::string& option) {
+    std::vector<preprocess::MzRange> ranges;
+    for (const std::string& text : texts) {
+        preprocess::MzRange& range = ranges.emplace_back();
+        std::string_view rest = text;
+        range.low = rest.starts_with('-') ? 0 : take_number(rest).value_or(0);
+        const bool parted = rest.starts_with(':') || rest.starts_with('-');
+        rest.remove_prefix(parted ? 1 : 0);
+        range.high = take_number(rest).value_or(range.high);
+        if (!parted || !rest.empty()) {
+            throw OptionError(std::string(option).append(" is '").append(text).append(
+                "', but must be a range such as 500:900"));
+        }
+    }
+    return ranges;
+}
+
+io::OpenOptions open_options(const InputOptions& options) {
+    const std::map<std::string, char> marks{{"auto", 0}, {"point", '.'}, {"comma", ','}};
+    return {.bin_width = options.bin_width.empty()
+                             ? std::nullopt
+                             : std::optional(parse_bin_width(options.bin_width)),
+            .min_bin_share = options.min_bin_share,
+            .decimal_mark = marks.at(options.decimal_mark)};
+}
+
+preprocess::Pipeline make_pipeline(const InputOptions& options) {
+    using preprocess::Normalization, preprocess::Scaling;
+    const std::map<std::string, Normalization> normalizations{{"none", Normalization::none},
+                                                              {"tic", Normalization::tic},
+                                                              {"vector", Normalization::vector},
+                                                              {"median", Normalization::median},
+                                                              {"noise", Normalization::noise}};
+    const std::map<std::string, Scaling> scalings{{"none", Scaling::none},
+                                                  {"log", Scaling::log},
+                                                  {"auto", Scaling::autoscale},
+                                                  {"poisson", Scaling::poisson}};
+    preprocess::Pipeline pipeline{.mz_ranges = parse_ranges(options.mz_range, "--mz-range"),
+                                  .tissue_only = options.tissue_only,
+                                  .smoothing = options.smooth,
+                                  .baseline_width = options.baseline,
+                                  .max_shift = options.realign,
+                                  .normalization = normalizations.at(options.normalize),
+                                  .excluded = parse_ranges(options.exclude, "--exclude"),
+                                  .scaling = scalings.at(options.scale)};
+    if (options.peaks != 0) {
+        pipeline.peaks = {.max_peaks = options.peaks, .min_signal_to_noise = options.peak_snr};
+    }
+    return pipeline;
+}
+
+} // namespace
+
+Dataset load_input(const InputOptions& options, const Context& context) {
+    preprocess::Pipeline pipeline = make_pipeline(options);
+    pipeline.validate();
+    if (!options.mask.empty() && options.mask.size() != options.files.size()) {
+        throw OptionError("--mask must be given once for each input");
+    }
+    const std::vector<std::filesystem::path> paths(options.files.begin(), options.files.end());
+    Dataset data = io::open_all(paths, open_options(options), context);
+    for (std::size_t source = 0; source < options.mask.size(); ++source) {
+        const std::vector<bool> keep = io::read_mask(options.mask[source], data, source);
+        pipeline.mask.insert(pipeline.mask.end(), keep.begin(), keep.end());
+    }
+    return pipeline.apply(std::move(data), context);
+}
+
+} // namespace cli

@@ -1,0 +1,111 @@
+#include "outputs.hpp"
+
+#include <ionfold/image/outliers.hpp>
+#include <ionfold/image/scatter.hpp>
+#include <ionfold/io.hpp>
+
+#include <algorithm>
+#include <filesystem>
+#include <span>
+#include <vector>
+
+namespace cli {
+namespace {
+
+using namespace ionfold;
+
+void remove_outliers(Result& result, Json& run) {
+    const std::vector<image::Island> islands = image::find_islands(result.embedding, result.status);
+    image::mark_outliers(islands, result.status);
+    run["islands"] = Json::array();
+    std::size_t rows = 0;
+    for (const image::Island& island : islands) {
+        run["islands"].push_back({{"rows", island.rows.size()},
+                                  {"first_row", island.rows[0]},
+                                  {"stretch", island.stretch}});
+        rows += island.rows.size();
+    }
+    if (rows != 0) {
+        result.report.warnings.push_back(
+            {"outliers",
+             "outlying islands are drawn grey, and the rest is coloured without them (islands: " +
+                 std::to_string(islands.size()) + ", rows: " + std::to_string(rows) + ")"});
+    }
+}
+
+void write_arrays(const io::StagedFiles& out, const EmbedOptions& options, const Dataset& data,
+                  const Result& result) {
+    io::write_npy(out / "embedding.npy", result.embedding);
+    std::vector<std::uint8_t> status(result.status.size());
+    std::transform(result.status.begin(), result.status.end(), status.begin(),
+                   [](RowStatus value) { return static_cast<std::uint8_t>(value); });
+    io::write_npy(out / "status.npy", status);
+    if (!data.positions.empty()) {
+        io::write_positions(out / "coords.npy", data.positions);
+    }
+    if (data.sources.size() > 1) {
+        std::vector<std::int32_t> sources;
+        for (std::size_t i = 0; i < data.sources.size(); ++i) {
+            sources.insert(sources.end(), data.sources[i].rows, static_cast<std::int32_t>(i));
+        }
+        io::write_npy(out / "sources.npy", sources);
+    }
+    if (options.save_graph) {
+        io::write_neighbors(out / "neighbors.npy", result.graph);
+    }
+    if (options.csv) {
+        io::write_csv(out / "embedding.csv", result.embedding, data);
+    }
+}
+
+void write_pictures(const io::StagedFiles& out, const EmbedOptions& options, const Dataset& data,
+                    const Result& result, Json& run) {
+    const std::vector<Rgba> colors =
+        image::colorize(result.embedding, result.status, options.colors);
+    io::write_png(out / "scatter.png", image::scatter(result.embedding, colors));
+    if (data.positions.empty()) {
+        return;
+    }
+    io::write_png(out / "image.png", image::tissue(colors, data, options.tissue));
+    for (std::size_t i = 0; i < data.sources.size() && data.sources.size() > 1; ++i) {
+        const auto& [file, first, rows] = data.sources[i];
+        const std::string name = "image-" + std::to_string(i) + "-" +
+                                 std::filesystem::path(file).stem().string() + ".png";
+        io::write_png(out / name, image::tissue(std::span(colors).subspan(first, rows),
+                                                std::span(data.positions).subspan(first, rows),
+                                                options.tissue));
+        run["inputs"][i]["image"] = name;
+    }
+}
+
+void warn_about_outputs(const io::StagedFiles& out, const EmbedOptions& options,
+                        const Dataset& data, std::vector<Warning>& warnings) {
+    if (data.positions.empty()) {
+        warnings.push_back(
+            {"no_positions", "the input has no pixel positions, so there is no image.png"});
+    }
+    if (options.dims > 3) {
+        warnings.push_back({"extra_dims", "the pictures show the first 3 coordinates only"});
+    }
+    for (const std::string name :
+         {"image.png", "coords.npy", "neighbors.npy", "sources.npy", "embedding.csv"}) {
+        if (exists(std::filesystem::path(options.out) / name) && !exists(out / name)) {
+            warnings.push_back(
+                {"stale_output", name + " in the output folder is from an earlier run"});
+        }
+    }
+}
+
+} // namespace
+
+void write_outputs(const io::StagedFiles& out, const EmbedOptions& options, const Dataset& data,
+                   Result& result, Json& run) {
+    if (options.remove_outliers) {
+        remove_outliers(result, run);
+    }
+    write_arrays(out, options, data, result);
+    write_pictures(out, options, data, result, run);
+    warn_about_outputs(out, options, data, result.report.warnings);
+}
+
+} // namespace cli

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "commands.hpp"
+#include "json.hpp"
+
+#include <ionfold/core/dataset.hpp>
+#include <ionfold/embedder/result.hpp>
+#include <ionfold/io/staged_files.hpp>
+
+namespace cli {
+
+/// Writes the arrays and pictures of a map. What there is to say about them is added to `run` and
+/// to the result's warnings.
+void write_outputs(const ionfold::io::StagedFiles& out, const EmbedOptions& options,
+                   const ionfold::Dataset& data, ionfold::Result& result, Json& run);
+
+} // namespace cli

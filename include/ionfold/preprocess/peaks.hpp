@@ -1,0 +1,146 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/rows.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/preprocess/normalize.hpp"
+#include "ionfold/preprocess/transform.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ionfold {
+namespace preprocess {
+
+struct Peak {
+    std::size_t channel = 0; ///< Of its top.
+    std::size_t first = 0;   ///< It is above half its prominence from here
+    std::size_t last = 0;    ///< to here, or to the valley before the next peak.
+    double prominence = 0;   ///< Its height above the highest valley on the way to a higher peak.
+};
+
+struct PeakOptions {
+    /// The most prominent are kept.
+    std::size_t max_peaks = 500;
+
+    /// The least prominence, in standard deviations of the spectrum's noise.
+    double min_signal_to_noise = 6;
+
+    void validate() const {
+        detail::require_at_least("max_peaks", max_peaks, 1);
+        detail::require_at_least("min_signal_to_noise", min_signal_to_noise, 0.0);
+    }
+};
+
+} // namespace preprocess
+
+namespace detail {
+
+/// For each value, the lowest one between it and the nearest higher one before it.
+inline std::vector<double> valleys_before(const std::vector<double>& values) {
+    std::vector<double> valleys(values.size());
+    std::vector<std::size_t> summits;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        valleys[i] = values[i];
+        for (; !summits.empty() && values[summits.back()] <= values[i]; summits.pop_back()) {
+            valleys[i] = std::min(valleys[i], valleys[summits.back()]);
+        }
+        summits.push_back(i);
+    }
+    return valleys;
+}
+
+/// All local maxima; the top of a plateau is its middle.
+inline std::vector<preprocess::Peak> local_maxima(std::span<const double> values) {
+    const std::vector<double> before = valleys_before({values.begin(), values.end()});
+    const std::vector<double> after = valleys_before({values.rbegin(), values.rend()});
+    std::vector<preprocess::Peak> peaks;
+    for (std::size_t first = 1, end = 0; first < values.size(); first = end) {
+        for (end = first + 1; end < values.size() && values[end] == values[first];) {
+            ++end;
+        }
+        if (end < values.size() && values[first] > std::max(values[first - 1], values[end])) {
+            const std::size_t top = (first + end - 1) / 2;
+            peaks.push_back({top, top, top,
+                             values[top] - std::max(before[top], after[values.size() - 1 - top])});
+        }
+    }
+    return peaks;
+}
+
+inline void widen_peaks(std::span<preprocess::Peak> peaks, std::span<const double> values) {
+    std::size_t lowest = 0;
+    for (std::size_t i = 0; i < peaks.size(); ++i) {
+        preprocess::Peak& peak = peaks[i];
+        std::size_t highest = values.size() - 1;
+        if (i + 1 < peaks.size()) {
+            const double* valley =
+                std::min_element(&values[peak.channel], &values[peaks[i + 1].channel]);
+            highest = static_cast<std::size_t>(valley - values.data());
+        }
+        const double half = values[peak.channel] - (peak.prominence / 2);
+        while (peak.first > lowest && values[peak.first - 1] > half) {
+            --peak.first;
+        }
+        while (peak.last < highest && values[peak.last + 1] > half) {
+            ++peak.last;
+        }
+        lowest = highest + 1;
+    }
+}
+
+} // namespace detail
+
+namespace preprocess {
+
+/// The peaks of a profile spectrum, usually the mean one, in the order of the axis.
+inline std::vector<Peak> find_peaks(std::span<const double> spectrum,
+                                    const PeakOptions& options = {}) {
+    options.validate();
+    std::vector<float> narrow(spectrum.size());
+    std::transform(spectrum.begin(), spectrum.end(), narrow.begin(), detail::saturate);
+    detail::checked_magnitude(narrow, 0);
+    // Second differences, so that the flanks of crowded peaks do not pass for noise.
+    std::vector<float> bends;
+    for (std::size_t i = 2; i < spectrum.size(); ++i) {
+        bends.push_back(
+            std::abs(detail::saturate(spectrum[i] - (2 * spectrum[i - 1]) + spectrum[i - 2])));
+    }
+    const double noise = 1.4826 * detail::median(bends) / std::sqrt(6.0);
+    std::vector<Peak> peaks = detail::local_maxima(spectrum);
+    std::erase_if(peaks, [&](const Peak& peak) {
+        return peak.prominence < options.min_signal_to_noise * noise;
+    });
+    std::sort(peaks.begin(), peaks.end(), [](const Peak& a, const Peak& b) {
+        return std::pair(b.prominence, a.channel) < std::pair(a.prominence, b.channel);
+    });
+    peaks.resize(std::min(peaks.size(), options.max_peaks));
+    std::sort(peaks.begin(), peaks.end(),
+              [](const Peak& a, const Peak& b) { return a.channel < b.channel; });
+    detail::widen_peaks(peaks, spectrum);
+    return peaks;
+}
+
+/// A channel for each peak: the sum from its first channel to its last.
+inline AnyRows integrate_peaks(const AnyRows& source, std::vector<Peak> peaks) {
+    for (const Peak& peak : peaks) {
+        detail::require_between("the last channel of a peak", peak.last, peak.first,
+                                source.channels() - 1);
+    }
+    const std::size_t count = peaks.size();
+    return transform(source, count,
+                     [peaks = std::move(peaks)](std::size_t, Row in, std::span<float> out) {
+                         for (std::size_t i = 0; i < peaks.size(); ++i) {
+                             out[i] = detail::saturate(std::accumulate(
+                                 in.data() + peaks[i].first, in.data() + peaks[i].last + 1, 0.0));
+                         }
+                     });
+}
+
+} // namespace preprocess
+} // namespace ionfold

@@ -1,0 +1,196 @@
+#pragma once
+
+#include "ionfold/core/context.hpp"
+#include "ionfold/core/dataset.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/function_rows.hpp"
+#include "ionfold/preprocess/filters.hpp"
+#include "ionfold/preprocess/normalize.hpp"
+#include "ionfold/preprocess/peaks.hpp"
+#include "ionfold/preprocess/realign.hpp"
+#include "ionfold/preprocess/scale.hpp"
+#include "ionfold/preprocess/select.hpp"
+#include "ionfold/preprocess/statistics.hpp"
+#include "ionfold/preprocess/tissue_mask.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+namespace ionfold::preprocess {
+
+enum class Scaling : std::uint8_t { none, log, autoscale, poisson };
+
+/// The usual steps, in the order in which they run. All are off unless set.
+struct Pipeline {
+    /// Channels outside all of them are dropped.
+    std::vector<MzRange> mz_ranges{};
+
+    /// For each row, whether to keep it.
+    std::vector<bool> mask{};
+
+    /// Whether to find the background of each source, and leave it out.
+    bool tissue_only = false;
+
+    /// In channels, as `smooth`, `remove_baseline` and `find_shifts` take them.
+    double smoothing = 0;
+    std::size_t baseline_width = 0;
+    std::size_t max_shift = 0;
+
+    Normalization normalization = Normalization::none;
+
+    /// These have no part in the normalisation's factor, as for a matrix peak.
+    std::vector<MzRange> excluded{};
+
+    /// Picked on the mean spectrum.
+    std::optional<PeakOptions> peaks{};
+
+    Scaling scaling = Scaling::none;
+
+    void validate() const {
+        for (const std::vector<MzRange>* ranges : {&mz_ranges, &excluded}) {
+            std::for_each(ranges->begin(), ranges->end(),
+                          [](const MzRange& range) { range.validate(); });
+        }
+        if (!excluded.empty() && normalization == Normalization::none) {
+            throw OptionError("ranges are excluded from the normalisation, but there is none");
+        }
+        if (peaks) {
+            peaks->validate();
+        }
+    }
+
+    /// The same rows in their new form, each computed when it is read. Masked rows are empty.
+    /// Steps that need the mean spectrum or the shifts make their passes over the data now.
+    [[nodiscard]] Dataset apply(Dataset data, const Context& context = {}) const {
+        validate();
+        detail::require_consistent(data);
+        select(data);
+        leave_out_rows(data, context);
+        filter(data, context);
+        if (!excluded.empty()) {
+            require_mz(data, "an excluded range");
+        }
+        data.spectra = normalize(data.spectra, normalization, channels_in(data.mz, excluded));
+        pick_peaks(data, context);
+        if (scaling == Scaling::log) {
+            data.spectra = log_scale(data.spectra);
+        } else if (scaling != Scaling::none) {
+            const auto scale = scaling == Scaling::autoscale ? autoscale : poisson_scale;
+            data.spectra = scale(data.spectra, channel_statistics(data.spectra, context));
+        }
+        return data;
+    }
+
+private:
+    static void require_mz(const Dataset& data, std::string_view step) {
+        if (data.mz.empty()) {
+            throw DataError(detail::concat(step, " needs m/z values, and the input has none"));
+        }
+    }
+
+    static void keep_mz(Dataset& data, const std::vector<std::size_t>& channels) {
+        std::vector<double> mz;
+        for (std::size_t i = 0; i < channels.size() && !data.mz.empty(); ++i) {
+            mz.push_back(data.mz[channels[i]]);
+        }
+        data.mz = std::move(mz);
+    }
+
+    void select(Dataset& data) const {
+        if (mz_ranges.empty()) {
+            return;
+        }
+        require_mz(data, "an m/z range");
+        const std::vector<std::size_t> channels = channels_in(data.mz, mz_ranges);
+        if (channels.empty()) {
+            const auto [low, high] = std::minmax_element(data.mz.begin(), data.mz.end());
+            throw DataError(detail::concat("no channel is in the m/z range; the data runs from ",
+                                           *low, " to ", *high));
+        }
+        data.spectra = select_channels(data.spectra, channels);
+        keep_mz(data, channels);
+    }
+
+    static void leave_out_background(Dataset& data, std::vector<bool>& keep,
+                                     const Context& context) {
+        if (data.positions.empty()) {
+            throw DataError("finding the tissue needs pixel positions, and the input has none");
+        }
+        for (const Source& source : detail::sources_of(data)) {
+            const FunctionRows rows(source.rows, data.spectra.channels(),
+                                    [&](std::size_t row, std::span<float> out) {
+                                        data.spectra.read(source.first_row + row, 1, out);
+                                    });
+            if (const auto tissue =
+                    find_tissue(rows, detail::positions_of(data, source), context)) {
+                for (std::size_t row = 0; row < source.rows; ++row) {
+                    keep[source.first_row + row] = keep[source.first_row + row] && (*tissue)[row];
+                }
+            } else {
+                data.warnings.push_back(
+                    {"no_background", detail::concat("no background was found around the tissue",
+                                                     source.name.empty() ? "" : " in ", source.name,
+                                                     ", so all of it was kept")});
+            }
+        }
+    }
+
+    void leave_out_rows(Dataset& data, const Context& context) const {
+        std::vector<bool> keep = mask.empty() ? std::vector<bool>(data.spectra.rows(), true) : mask;
+        detail::require_one_a_row("values in the mask", keep.size(), data.spectra.rows());
+        if (tissue_only) {
+            leave_out_background(data, keep, context);
+        }
+        const auto masked = static_cast<std::size_t>(std::count(keep.begin(), keep.end(), false));
+        if (masked != 0 && masked == keep.size()) {
+            throw DataError("the mask leaves no spectrum");
+        }
+        if (masked != 0) {
+            data.warnings.push_back({"masked", detail::concat("the mask empties ", masked, " of ",
+                                                              keep.size(), " rows")});
+            data.spectra = preprocess::mask(data.spectra, std::move(keep));
+        }
+    }
+
+    void filter(Dataset& data, const Context& context) const {
+        const bool along_axis = smoothing != 0 || baseline_width != 0 || max_shift != 0 || peaks;
+        if (along_axis && !std::is_sorted(data.mz.begin(), data.mz.end())) {
+            throw DataError(
+                "smoothing, baselines, realignment and peaks need ascending m/z values");
+        }
+        if (smoothing != 0) {
+            data.spectra = smooth(data.spectra, smoothing);
+        }
+        if (baseline_width != 0) {
+            data.spectra = remove_baseline(data.spectra, baseline_width);
+        }
+        if (max_shift != 0) {
+            data.spectra = realign(data.spectra, find_shifts(data.spectra, max_shift, context));
+        }
+    }
+
+    void pick_peaks(Dataset& data, const Context& context) const {
+        if (!peaks) {
+            return;
+        }
+        const std::vector<Peak> found =
+            find_peaks(channel_statistics(data.spectra, context).mean, *peaks);
+        if (found.empty()) {
+            throw DataError("no peak of the mean spectrum stands above the noise; is this a peak "
+                            "list already?");
+        }
+        std::vector<std::size_t> tops(found.size());
+        std::transform(found.begin(), found.end(), tops.begin(),
+                       [](const Peak& peak) { return peak.channel; });
+        data.spectra = integrate_peaks(data.spectra, found);
+        keep_mz(data, tops);
+    }
+};
+
+} // namespace ionfold::preprocess

@@ -1,0 +1,167 @@
+#pragma once
+
+#include "ionfold/core/context.hpp"
+#include "ionfold/core/dataset.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/function_rows.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/pixel_grid.hpp"
+#include "ionfold/core/rows.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/preprocess/normalize.hpp"
+#include "ionfold/preprocess/statistics.hpp"
+#include "ionfold/preprocess/transform.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <optional>
+#include <span>
+#include <vector>
+
+namespace ionfold {
+namespace detail {
+
+/// Which rows lie around each row, within its z plane.
+class PixelNeighborhoods {
+public:
+    explicit PixelNeighborhoods(std::span<const Position> positions)
+        : positions_(positions), grid_(positions),
+          row_at_(grid_.width() * grid_.height() * grid_.depth(), no_index) {
+        for (std::size_t row = 0; row < positions.size(); ++row) {
+            row_at_[grid_.index(positions[row])] = static_cast<Index>(row);
+        }
+    }
+
+    /// The measured ones of the 3 x 3 pixels around a row.
+    [[nodiscard]] std::vector<Index> around(std::size_t row) const {
+        const PixelGrid::Cell cell = grid_.cell(positions_[row]);
+        std::vector<Index> rows;
+        for (std::size_t y = std::max<std::size_t>(cell.line, 1) - 1;
+             y < std::min(cell.line + 2, grid_.height()); ++y) {
+            for (std::size_t x = std::max<std::size_t>(cell.column, 1) - 1;
+                 x < std::min(cell.column + 2, grid_.width()); ++x) {
+                const Index other =
+                    row_at_[(((cell.plane * grid_.height()) + y) * grid_.width()) + x];
+                if (other != no_index) {
+                    rows.push_back(other);
+                }
+            }
+        }
+        return rows;
+    }
+
+private:
+    std::span<const Position> positions_;
+    PixelGrid grid_;
+    std::vector<Index> row_at_;
+};
+
+/// The distance of each row from the mean of the chosen ones, of which empty ones count as zeros.
+inline std::vector<float> distances_from_mean(const AnyRows& rows, std::span<const Index> chosen,
+                                              const Job& job) {
+    const auto statistics = preprocess::channel_statistics(
+        FunctionRows(chosen.size(), rows.channels(),
+                     [&](std::size_t i, std::span<float> out) { rows.read(chosen[i], 1, out); }),
+        job.context());
+    const double filled = static_cast<double>(statistics.rows) / static_cast<double>(chosen.size());
+    std::vector<float> distances(rows.rows());
+    job.parallel_for("finding the tissue", rows.rows(), rows_per_block(rows.channels()),
+                     [&](const Chunk& chunk) {
+                         std::vector<float> values(rows.channels());
+                         for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
+                             rows.read(row, 1, values);
+                             double total = 0;
+                             for (std::size_t i = 0; i < values.size(); ++i) {
+                                 const double difference =
+                                     double{values[i]} - (filled * statistics.mean[i]);
+                                 total += difference * difference;
+                             }
+                             distances[row] = saturate(std::sqrt(total));
+                         }
+                     });
+    return distances;
+}
+
+/// Otsu's threshold, if it explains more of the variance than it would of one broad class.
+inline std::optional<float> two_class_threshold(std::vector<float> values) {
+    std::sort(values.begin(), values.end());
+    const auto count = static_cast<double>(values.size());
+    const double mean = std::accumulate(values.begin(), values.end(), 0.0) / count;
+    double scatter = 0;
+    double below = 0;
+    double best = 0;
+    float threshold = 0;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        scatter += std::pow(values[i] - mean, 2);
+        below += values[i] - mean;
+        const auto size = static_cast<double>(i + 1);
+        if (i + 1 < values.size() && values[i + 1] > values[i] &&
+            below * below * count / (size * (count - size)) > best) {
+            best = below * below * count / (size * (count - size));
+            threshold = values[i];
+        }
+    }
+    return best > 0.72 * scatter ? std::optional(threshold) : std::nullopt;
+}
+
+} // namespace detail
+
+namespace preprocess {
+
+/// Tells the tissue (true) from the background, in one image whose outline lies mostly off the
+/// tissue. The typical spectrum of the outline stands for the background; the distances from it,
+/// between square roots and after a 3 x 3 median, are split in two on a log scale.
+/// Gives nothing if there are no two such classes, as when only tissue was measured.
+inline std::optional<std::vector<bool>> find_tissue(const AnyRows& source,
+                                                    std::span<const Position> positions,
+                                                    const Context& context = {}) {
+    detail::require_rows(source);
+    detail::require_one_a_row("positions", positions.size(), source.rows());
+    const Job job(context);
+    const detail::PixelNeighborhoods pixels(positions);
+    std::vector<Index> outline;
+    for (std::size_t row = 0; row < positions.size(); ++row) {
+        if (pixels.around(row).size() <= 6) {
+            outline.push_back(static_cast<Index>(row));
+        }
+    }
+    const AnyRows roots =
+        transform(source, source.channels(), [](std::size_t, Row in, std::span<float> out) {
+            std::transform(in.begin(), in.end(), out.begin(),
+                           [](float x) { return std::sqrt(std::max(x, 0.0F)); });
+        });
+    // The outline may cross the tissue, so only its most typical half is trusted.
+    std::vector<float> distances = detail::distances_from_mean(roots, outline, job);
+    std::vector<Index> typical = outline;
+    std::sort(typical.begin(), typical.end(), [&](Index a, Index b) {
+        return Neighbor{a, distances[a]} < Neighbor{b, distances[b]};
+    });
+    typical.resize((typical.size() + 1) / 2);
+    distances = detail::distances_from_mean(roots, typical, job);
+
+    const float floor = std::max(0.02F * detail::largest_magnitude(distances), 1e-30F);
+    std::vector<float> levels(distances.size());
+    for (std::size_t row = 0; row < levels.size(); ++row) {
+        std::vector<float> nearby;
+        for (const Index other : pixels.around(row)) {
+            nearby.push_back(distances[other]);
+        }
+        levels[row] = static_cast<float>(std::log(detail::median(nearby) + double{floor}));
+    }
+    const std::optional<float> threshold = detail::two_class_threshold(levels);
+    if (!threshold) {
+        return std::nullopt;
+    }
+    std::vector<bool> tissue(levels.size());
+    std::transform(levels.begin(), levels.end(), tissue.begin(),
+                   [&](float level) { return level > *threshold; });
+    const auto crossed =
+        std::count_if(outline.begin(), outline.end(), [&](Index row) { return tissue[row]; });
+    return 5 * static_cast<std::size_t>(crossed) <= 2 * outline.size() ? std::optional(tissue)
+                                                                       : std::nullopt;
+}
+
+} // namespace preprocess
+} // namespace ionfold

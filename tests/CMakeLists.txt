@@ -6,7 +6,7 @@ ionfold_use_headers(ionfold_doctest PACKAGE doctest TARGET doctest::doctest MINI
 file(GLOB algorithm_tests CONFIGURE_DEPENDS
   affinity/*.cpp embedder/*.cpp init/*.cpp layout/*.cpp metric/*.cpp neighbors/*.cpp)
 file(GLOB data_tests CONFIGURE_DEPENDS
-  cli/*.cpp core/*.cpp image/*.cpp io/*.cpp preprocess/*.cpp synthetic/*.cpp)
+  cli/*.cpp core/*.cpp fuzz/*_test.cpp image/*.cpp io/*.cpp preprocess/*.cpp synthetic/*.cpp)
 add_executable(ionfold_tests support/main.cpp ${algorithm_tests} ${data_tests})
 set_target_properties(ionfold_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${algorithm_tests} PROPERTIES UNITY_GROUP algorithms)
@@ -22,14 +22,26 @@ add_executable(ionfold_thread_tests EXCLUDE_FROM_ALL
 target_include_directories(ionfold_thread_tests PRIVATE .)
 target_link_libraries(ionfold_thread_tests PRIVATE ionfold::ionfold ionfold_program ionfold_doctest)
 
-foreach(suite core metric neighbors affinity init layout embedder awkward threads image synthetic io cli)
+foreach(suite core metric neighbors affinity init layout embedder awkward threads image synthetic io
+        imzml binning table preprocess cli)
   add_test(NAME ${suite} COMMAND ionfold_tests --test-suite=${suite})
   set_tests_properties(${suite} PROPERTIES LABELS suite FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
 endforeach()
 
+# Gigabytes, though of zeros; too slow under a sanitizer.
+add_test(NAME large COMMAND ionfold_tests --test-suite=large)
+
 # Public data that is not part of the project; see docs/development.md.
 add_test(NAME real_data COMMAND ionfold_tests --test-suite=real_data)
 set_tests_properties(real_data PROPERTIES LABELS suite SKIP_REGULAR_EXPRESSION "test cases: +0 \\|")
+
+# Skipped unless that Python has pyimzML, as the one that CI sets up does.
+find_program(IONFOLD_PYTHON python3 HINTS ${PROJECT_SOURCE_DIR}/build-python/bin NO_CACHE)
+if(IONFOLD_PYTHON)
+  add_test(NAME pyimzml COMMAND ${IONFOLD_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/io/pyimzml_test.py
+                                $<TARGET_FILE:ionfold_cli>)
+  set_tests_properties(pyimzml PROPERTIES SKIP_RETURN_CODE 77)
+endif()
 
 get_property(examples GLOBAL PROPERTY IONFOLD_EXAMPLES)
 foreach(example IN LISTS examples)

@@ -129,6 +129,19 @@ TEST_CASE("many components are all placed, apart") {
     });
 }
 
+TEST_CASE("two groups that hang together by a thread are both placed") {
+    Matrix rows = clustered_rows(420, 12, 2, 7);
+    for (std::size_t row = 400; row < 420; ++row) {
+        const float share = static_cast<float>(row - 399) / 21;
+        for (std::size_t i = 0; i < rows.cols(); ++i) {
+            rows(row, i) = (share * rows(0, i)) + ((1 - share) * rows(1, i));
+        }
+    }
+    for_each_method(rows, [](const Result& result, bool) {
+        CHECK(purity(read_all(MatrixView(result.embedding.data(), 400, 3)), 2) == 1);
+    });
+}
+
 TEST_CASE("very few rows are embedded, with a note") {
     for (const std::size_t count : {1U, 2U, 3U, 14U}) {
         CAPTURE(count);

@@ -1,5 +1,6 @@
 #include "support/data.hpp"
 
+#include <ionfold/image/outliers.hpp>
 #include <ionfold/image/scatter.hpp>
 #include <ionfold/image/tissue.hpp>
 
@@ -30,6 +31,30 @@ TEST_CASE("an outlier eats the min-max range but not the default one") {
     };
     CHECK(bright(image::colorize(map, {}, {.clip = 0})) == 1);
     CHECK(bright(image::colorize(map)) > 450);
+}
+
+TEST_CASE("islands beyond the rest are found, and the rest gets the whole colour range") {
+    Matrix map = uniform_rows(4000, 3, 1);
+    for (std::size_t row = 0; row < 150; ++row) {
+        for (float& value : map.row(row)) {
+            value /= 20;
+        }
+        map(row, row < 120 ? 0 : 2) += row < 120 ? 6.0F : -2.0F;
+    }
+    const std::vector<image::Island> islands = image::find_islands(map);
+    REQUIRE(islands.size() == 2);
+    CHECK(islands[0].rows.size() == 120);
+    CHECK(islands[0].stretch == near(5.05, 0.01));
+    CHECK(islands[1].rows[0] == 120);
+
+    std::vector<RowStatus> status(map.rows());
+    image::mark_outliers(islands, status);
+    const auto bright = [](Rgba color) { return color.red > 128; };
+    CHECK(std::ranges::count_if(image::colorize(map), bright) == 120);
+    CHECK(std::ranges::count_if(image::colorize(map, status), bright) > 1800);
+    CHECK(image::colorize(map, status)[0] == Rgba{128, 128, 128, 255});
+    CHECK(image::find_islands(uniform_rows(4000, 3, 1)).empty());
+    CHECK(image::find_islands(Matrix(50, 2)).empty());
 }
 
 TEST_CASE("a tissue image has transparent holes, and draws the first row of a pixel") {

@@ -27,7 +27,7 @@ TEST_CASE("NumPy's files of every type and order are read") {
         CHECK(fixture("npy/" + name) == counting_from(200));
     }
     CHECK(fixture("npy/bool")(2, 3) == 1);
-    const Dataset unloaded = io::open(fixture_path("npy/fortran.npy"), {.memory_limit = 10});
+    const Dataset unloaded = io::open(fixture_path("npy/fortran.npy"), {}, {.memory_limit = 10});
     CHECK(unloaded.spectra.borrow(0) == nullptr);
     CHECK(read_all(unloaded.spectra) == counting_from(-5));
 }

@@ -1,0 +1,73 @@
+#!/usr/bin/env python3
+"""Write the seeds of the fuzzers. Those named bad_* must be refused; the others must be read."""
+
+import io
+import struct
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+CORPUS = Path(__file__).parent / "corpus"
+
+
+def write(name, *files):
+    (CORPUS / name).write_bytes(b"@@@@".join(files))
+
+
+def imzml(axes, number_type="MS:1000521", dtype="<f4", packed=False):
+    def term(accession, value=""):
+        return f'<cvParam accession="{accession}" value="{value}"/>'
+
+    ibd = bytearray(range(16))
+
+    def array(values, terms):
+        stored = zlib.compress(values.tobytes()) if packed else values.tobytes()
+        place = zip((2, 3, 4), (len(ibd), len(values), len(stored)), strict=True)
+        ibd.extend(stored)
+        terms += "".join(term(f"IMS:100010{n}", value) for n, value in place)
+        return f"<binaryDataArray>{terms}{term('MS:1000574') * packed}</binaryDataArray>"
+
+    xml = "<mzML>" + term("IMS:1000080", ibd.hex()) + term("IMS:1000046", 20)
+    xml += f'<referenceableParamGroup id="m">{term("MS:1000514")}{term("MS:1000523")}'
+    xml += f'</referenceableParamGroup><spectrumList count="{len(axes)}">'
+    for x, mz in enumerate(axes):
+        xml += "<spectrum>" + term("IMS:1000050", x) + term("IMS:1000051", 1)
+        xml += array(np.array(mz, "<f8"), '<referenceableParamGroupRef ref="m"/>')
+        xml += array(np.arange(1, len(mz) + 1, dtype=dtype), term("MS:1000515") + term(number_type))
+        xml += "</spectrum>"
+    return (xml + "</spectrumList></mzML>").encode(), bytes(ibd)
+
+
+def npy(array):
+    file = io.BytesIO()
+    np.save(file, array)
+    return file.getvalue()
+
+
+def analyze(order, code, dtype):
+    header = bytearray(348)
+    struct.pack_into(order + "i", header, 0, 348)
+    struct.pack_into(order + "5h", header, 40, 4, 3, 2, 2, 1)
+    struct.pack_into(order + "h", header, 70, code)
+    mz = np.array([100, 101, 102.5], order + "f4")
+    return bytes(header), np.arange(12).astype(order + dtype).tobytes(), mz.tobytes()
+
+
+if __name__ == "__main__":
+    write("imzml/continuous", *imzml([[3, 1, 1], [3, 1, 1]]))
+    write("imzml/peaks", *imzml([[100, 250], [], [100.001, 300]], "MS:1000519", "<i4", packed=True))
+    write("imzml/profiles", *imzml([np.arange(8) / 10 + 100, np.arange(9) / 10 + 100.03]))
+    write("imzml/bad_entity", b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', b"0")
+    rows = np.arange(6).reshape(2, 3)
+    write("npy/companions", npy(rows.astype(">f2")), npy(rows.astype("i4")), npy(np.arange(3.0)))
+    write("npy/cube", npy(np.asfortranarray(rows.reshape(1, 2, 3).astype("u1"))))
+    write("npy/bad_truncated", npy(rows)[:-9])
+    write("analyze/little", *analyze("<", 4, "i2"))
+    write("analyze/big", *analyze(">", 16, "f4"))
+    write("analyze/bad_type", *analyze("<", 32, "f8"))
+    write("table/plain", b"x,y,z,100.5,mz 200,label\n1,1,1,0.5,1e3,a\n2,1,1,,4,b\n")
+    german = 'sep=;\r\nTitel;;\r\n# a\r\n"X (µm)";y;100,5\r\n0,5;1;"1.234,5"\r\n1;1;1 234\r\n'
+    write("table/german", german.encode("utf-16"))
+    write("table/spaces", b"1 3 2\r4  5\t6\r")
+    write("table/bad_quote", b'x,y,1\n1,1,"2\n')

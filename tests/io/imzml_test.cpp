@@ -146,6 +146,27 @@ TEST_CASE("positions may be anywhere, in planes, and twice") {
     CHECK(codes(data) == Codes{"shared_pixels"});
 }
 
+TEST_CASE("a large file is indexed on several threads as on one") {
+    const Folder folder;
+    ImzmlMaker maker;
+    for (int pixel = 0; pixel < 500; ++pixel) {
+        maker.add({pixel, 1, 1}, {100}, {static_cast<double>(pixel)});
+    }
+    const std::string padding = std::string(14'000, ' ') + R"(<spectrum id="s">)";
+    const std::string xml = replaced(maker.xml(), "<spectrum>", padding);
+    const Dataset expected = io::open(maker.write(folder, xml), {}, on_threads(1));
+    REQUIRE(detail::find_cuts(detail::InputFile(folder / "a.imzML")).size() == 4);
+    for (const std::string& text :
+         {xml, replaced(xml, R"(<spectrum id="s">)", "<!-- <spectrum /> --><spectrum>")}) {
+        const Dataset data = io::open(maker.write(folder, text), {}, on_threads(3));
+        CHECK(data.positions == expected.positions);
+        CHECK(read_all(data.spectra) == read_all(expected.spectra));
+    }
+    const std::string broken = replaced(xml, term("IMS:1000050", "444"), "");
+    check_refused<FileError>([&] { io::open(maker.write(folder, broken), {}, on_threads(3)); },
+                             {"spectrum 444"});
+}
+
 TEST_CASE("empty spectra are kept and counted") {
     const Folder folder;
     const Dataset data = io::open(

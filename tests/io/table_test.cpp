@@ -68,6 +68,8 @@ TEST_CASE_FIXTURE(Tables, "headers and numbers as people write them") {
                                   "234.5"),
                    "6e3", "6'000"));
     reads(replaced(replaced(with(",", ";"), ".", ","), "1234", "1.234"));
+    reads(with("100.5", "１００．5"));
+    reads("```csv\n" + clean + "```\n");
     reads(with(",0,", ",,"), {"empty_cells"});
     reads(",x,y,100.5,200.25,300,label\n0,1,1,0.5,1234.5,3,a\n1,2,1,4,0,6e3,b\n",
           {"unused_columns"});
@@ -92,6 +94,7 @@ TEST_CASE_FIXTURE(Tables, "what is doubtful or broken is refused by line") {
     refuses(doubtful, {"'1,234'", "decimal mark"});
     CHECK(read_all(open(doubtful, ',').spectra)(0, 0) == 1.234F);
     CHECK(read_all(open(doubtful, '.').spectra)(0, 0) == 1234);
+    refuses("x;y;100\n1;1;1.234\n", {"'1.234'", "decimal mark"});
     refuses(with("6e3", "NA"), {"t.csv", "line 3, column 5", "'NA'"});
     refuses(with("6e3", "NaN"), {"line 3, column 5"});
     refuses(with("6e3", "\"6,5\""), {"line 3", "decimal mark"});

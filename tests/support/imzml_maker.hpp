@@ -16,7 +16,7 @@ std::string raw(const std::vector<double>& values) {
     std::string bytes;
     for (const double value : values) {
         const auto one = std::bit_cast<std::array<char, sizeof(Value)>>(static_cast<Value>(value));
-        bytes.append(one.begin(), one.end());
+        bytes += std::string_view(one.data(), one.size());
     }
     return bytes;
 }

@@ -10,6 +10,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <numeric>
+#include <set>
 #include <span>
 #include <vector>
 
@@ -75,21 +76,16 @@ private:
 
     static std::vector<double> distinct(std::span<const Position> positions,
                                         double Position::* coordinate) {
-        std::vector<double> values;
+        std::set<double> values;
         for (std::size_t row = 0; row < positions.size(); ++row) {
             const double value = positions[row].*coordinate;
             if (!std::isfinite(value) || std::abs(value) > 1e15) {
                 throw DataError(
                     detail::concat("the position of row ", row, " has the value ", value));
             }
-            if (values.empty() || value != values.back()) {
-                values.push_back(value);
-            }
+            values.insert(value);
         }
-        std::sort(values.begin(), values.end());
-        values.erase(std::unique(values.begin(), values.end()), values.end());
-        values.shrink_to_fit();
-        return values;
+        return {values.begin(), values.end()};
     }
 
     static Axis make_axis(const std::vector<double>& values, double most_steps,

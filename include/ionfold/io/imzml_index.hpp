@@ -39,7 +39,7 @@ struct ArrayPlace {
 
 struct SpectrumPlace {
     ArrayPlace mz{};
-    ArrayPlace intensities{};
+    [[no_unique_address]] ArrayPlace intensities{}; // The position may use its padding.
     std::array<std::int32_t, 3> position{};
 };
 

@@ -7,8 +7,8 @@
 #include "ionfold/core/report.hpp"
 #include "ionfold/io/ibd_file.hpp"
 #include "ionfold/io/imzml_index.hpp"
+#include "ionfold/io/imzml_scan.hpp"
 #include "ionfold/io/input_file.hpp"
-#include "ionfold/io/xml_reader.hpp"
 
 #include <cmath>
 #include <cstddef>
@@ -32,9 +32,7 @@ public:
         const detail::InputFile xml(binary ? detail::find_sibling(path, ".imzML") : path);
         auto state =
             std::make_shared<State>(xml.path(), binary ? path : detail::find_sibling(path, ".ibd"));
-        detail::ImzmlParser parser(xml);
-        detail::XmlReader(xml, parser).run(Job(context));
-        state->index = parser.take_index();
+        state->index = detail::scan_imzml(xml, Job(context));
         const std::size_t count = state->index.spectra.size();
         if (count == 0) {
             xml.refuse("holds no spectra");

@@ -124,7 +124,7 @@ inline std::string excerpt(std::string_view text) {
     std::string result(text.substr(0, 40));
     std::replace_if(
         result.begin(), result.end(), [](unsigned char c) { return c < 32 || c == 127; }, '?');
-    return "'" + result + (text.size() > 40 ? "...'" : "'");
+    return concat("'", result, text.size() > 40 ? "...'" : "'");
 }
 
 } // namespace ionfold::detail

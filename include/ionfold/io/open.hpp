@@ -98,8 +98,12 @@ inline OpenedInput open_by_extension(const std::filesystem::path& path,
 inline void join_descriptions(std::span<OpenedInput> inputs, Dataset& all) {
     all.pixel_size = inputs[0].data.pixel_size;
     for (std::size_t i = 0; i < inputs.size(); ++i) {
-        const Dataset& data = inputs[i].data;
-        all.positions.insert(all.positions.end(), data.positions.begin(), data.positions.end());
+        Dataset& data = inputs[i].data;
+        if (i == 0) {
+            all.positions = std::move(data.positions);
+        } else {
+            all.positions.insert(all.positions.end(), data.positions.begin(), data.positions.end());
+        }
         all.pixel_size = data.pixel_size == all.pixel_size ? all.pixel_size : std::nullopt;
         for (const Warning& warning : data.warnings) {
             all.warnings.push_back({warning.code, inputs.size() > 1 ? concat(all.sources[i].name,

@@ -15,6 +15,21 @@ namespace ionfold::detail {
 
 using TableCells = std::vector<std::string>;
 
+/// Turns the full-width forms that East Asian keyboards type, U+FF01 to U+FF5E, into ASCII.
+inline void narrow_full_width(std::string& cell) {
+    std::size_t size = 0;
+    for (std::size_t i = 0; i < cell.size(); ++i) {
+        const auto byte = [&](std::size_t ahead) {
+            return i + ahead < cell.size() ? static_cast<unsigned char>(cell[i + ahead]) : 0;
+        };
+        const int ascii = ((byte(1) - 0xBC) * 64) + byte(2) - 0x80 + 0x20;
+        const bool wide = byte(0) == 0xEF && ascii > 0x20 && ascii < 0x7F;
+        cell[size++] = wide ? static_cast<char>(ascii) : cell[i];
+        i += wide ? 2 : 0;
+    }
+    cell.resize(size);
+}
+
 /// Trims a cell, and undoes the typography of spreadsheets: fixed spaces, the long minus, and the
 /// `="..."` or apostrophe that forces text.
 inline void tidy_cell(std::string& cell) {
@@ -33,6 +48,7 @@ inline void tidy_cell(std::string& cell) {
             }
             cell = changed.append(rest);
         }
+        narrow_full_width(cell);
     }
     std::string_view text = trimmed(cell);
     if (text.size() > 2 && text.starts_with("=\"") && text.ends_with('"')) {

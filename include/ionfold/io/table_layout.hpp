@@ -153,7 +153,9 @@ private:
         const auto decide = [&](const std::string& cell) {
             const auto point = parse_cell(cell, '.');
             const auto comma = parse_cell(cell, ',');
-            if (point && comma && *point != *comma && cell.find(',') != std::string::npos) {
+            // A point is taken for decimals, except where semicolons hint at another convention.
+            if (point && comma && *point != *comma &&
+                (separator == ';' || cell.find(',') != std::string::npos)) {
                 doubtful = cell;
             }
             return point.has_value() != comma.has_value();
@@ -168,11 +170,11 @@ private:
             cell != header.end()) {
             return parse_cell(*cell, '.') ? '.' : ',';
         }
-        if (!doubtful.empty() && separator != ';') {
-            file_->refuse("the comma in ", excerpt(doubtful),
-                          " may mark decimals or thousands; say which the decimal mark is");
+        if (!doubtful.empty()) {
+            file_->refuse("the mark in ", excerpt(doubtful),
+                          " may set off decimals or thousands; say which the decimal mark is");
         }
-        return doubtful.empty() ? '.' : ',';
+        return '.';
     }
 
     void assign_columns(const TableCells& first_row) {

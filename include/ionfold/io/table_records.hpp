@@ -55,7 +55,7 @@ private:
                 return 0;
             }
         }
-        if (line.starts_with("sep=")) {
+        if (line.starts_with("sep=") || line.starts_with("```")) {
             return line.size();
         }
         if (line.starts_with("//")) {

@@ -6,6 +6,7 @@
 #include "ionfold/io/input_file.hpp"
 
 #include <expat.h>
+#include <initializer_list>
 
 #include <algorithm>
 #include <cstddef>
@@ -21,6 +22,11 @@ namespace ionfold::detail {
 
 inline constexpr std::size_t max_xml_depth = 128;
 inline constexpr std::size_t max_xml_token = std::size_t{4} << 20U;
+
+struct ByteRange {
+    std::uint64_t begin = 0;
+    std::uint64_t end = 0;
+};
 
 class XmlAttributes {
 public:
@@ -47,35 +53,42 @@ class XmlReader {
 public:
     XmlReader(const InputFile& file, Handler& handler) : file_(&file), handler_(&handler) {}
 
-    void run(const Job& job) {
-        constexpr std::size_t piece = std::size_t{256} << 10U;
-        std::uint64_t offset = start();
-        bool last = false;
-        while (!last) {
-            job.check_cancelled();
-            const auto size =
-                static_cast<std::size_t>(std::min<std::uint64_t>(piece, file_->size() - offset));
-            void* buffer = XML_GetBuffer(parser_.get(), static_cast<int>(piece));
-            if (buffer == nullptr) {
-                throw std::bad_alloc();
+    /// The document is these ranges of the file, one after the other.
+    void run(std::initializer_list<ByteRange> ranges, const Job& job) {
+        const std::uint64_t first = start();
+        for (const ByteRange& range : ranges) {
+            for (std::uint64_t offset = std::max(range.begin, first); offset < range.end;
+                 offset += piece) {
+                job.check_cancelled();
+                job.show_progress("indexing", static_cast<std::size_t>(offset >> 10U),
+                                  static_cast<std::size_t>(file_->size() >> 10U));
+                feed(offset,
+                     static_cast<std::size_t>(std::min<std::uint64_t>(piece, range.end - offset)));
             }
-            file_->read(offset, size, buffer);
-            offset += size;
-            last = offset == file_->size();
-            if (XML_ParseBuffer(parser_.get(), static_cast<int>(size), last ? 1 : 0) !=
-                XML_STATUS_OK) {
-                fail();
-            }
-            since_event_ += size;
-            if (since_event_ > max_xml_token + piece) {
-                file_->refuse("has a tag or comment of more than ", max_xml_token, " bytes");
-            }
-            job.show_progress("indexing", static_cast<std::size_t>(offset >> 10U),
-                              static_cast<std::size_t>(file_->size() >> 10U));
+        }
+        if (XML_Parse(parser_.get(), "", 0, XML_TRUE) != XML_STATUS_OK) {
+            fail();
         }
     }
 
 private:
+    static constexpr std::size_t piece = std::size_t{128} << 10U;
+
+    void feed(std::uint64_t offset, std::size_t size) {
+        void* buffer = XML_GetBuffer(parser_.get(), static_cast<int>(size));
+        if (buffer == nullptr) {
+            throw std::bad_alloc();
+        }
+        file_->read(offset, size, buffer);
+        if (XML_ParseBuffer(parser_.get(), static_cast<int>(size), XML_FALSE) != XML_STATUS_OK) {
+            fail();
+        }
+        since_event_ += size;
+        if (since_event_ > max_xml_token + piece) {
+            file_->refuse("has a tag or comment of more than ", max_xml_token, " bytes");
+        }
+    }
+
     /// Makes the parser, and returns where the document begins. All that matters in the files that
     /// we read is ASCII, so any 8-bit file is read as Latin-1, in which no byte is invalid.
     std::uint64_t start() {

@@ -84,6 +84,5 @@ function(ionfold_use_io_dependencies user)
   endif()
 
   target_link_libraries(${user} INTERFACE
-    $<BUILD_INTERFACE:${expat}> $<BUILD_INTERFACE:${png}> $<BUILD_INTERFACE:ZLIB::ZLIB>
-    $<INSTALL_INTERFACE:EXPAT::EXPAT> $<INSTALL_INTERFACE:PNG::PNG> $<INSTALL_INTERFACE:ZLIB::ZLIB>)
+    $<BUILD_INTERFACE:${expat}> $<BUILD_INTERFACE:${png}> $<BUILD_INTERFACE:ZLIB::ZLIB>)
 endfunction()

@@ -84,9 +84,9 @@ public:
 
     [[nodiscard]] BinRule default_rule() {
         if (!is_profile()) {
-            // For normal errors, five times this quantile of the differences is 4 sigma each way.
-            const double width = errors_ppm_.empty() ? 20 : 5 * quantile(errors_ppm_, 0.75);
-            return {{two_digits(std::clamp(width, 2.0, 2000.0))}};
+            // For normal errors this is 5 sigma each way: weak peaks scatter more than tall ones.
+            const double width = errors_ppm_.empty() ? 20 : 6 * quantile(errors_ppm_, 0.75);
+            return {{two_digits(std::clamp(width, 5.0, 2000.0))}};
         }
         if (on_one_axis()) {
             return {{two_digits(std::max(quantile(gaps_ppm_, 0) / 2, 0.05))}};

@@ -116,10 +116,11 @@ struct NegativeSampling {
 
     /// The share of its last epoch's move that a point repeats, at first; it falls linearly to 0.
     /// Points see their neighbours one epoch late, and without it large structures settle slowly.
-    float momentum = 0.5F;
+    /// Steps are shortened by half this share, since the repeats lengthen them.
+    float momentum = 0.75F;
 
     /// Each axis of the first positions is brought to this width; 0 takes them as they are.
-    float start_extent = 10;
+    float start_extent = 20;
 
     void validate() const {
         detail::validate(kernel);
@@ -142,7 +143,7 @@ struct NegativeSampling {
              .earlier = nullptr,
              .points = weights.size(),
              .negatives = negative_rate,
-             .rate = learning_rate,
+             .rate = learning_rate * (1 - (momentum / 2)),
              .momentum = momentum,
              .repulsion_strength = repulsion_strength},
             epochs.value_or(weights.size() <= 10'000 ? 500 : 200), weights,

@@ -8,29 +8,46 @@
 #include <charconv>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <type_traits>
 #include <vector>
 
 namespace cli {
 
-/// A number, with its default in the help. CLI11 itself would read -1 as a huge unsigned number,
-/// and 010 as octal.
+/// CLI11 itself would read -1 as a huge unsigned number, and 010 as octal.
 template <class Number>
-CLI::Option* add_number(CLI::App& app, const std::string& name, Number& value,
-                        const std::string& help) {
+Number parse_number(const std::string& name, const std::string& text) {
+    Number value{};
+    const char* const end = text.data() + text.size();
+    if (const auto result = std::from_chars(text.data(), end, value);
+        result.ec != std::errc{} || result.ptr != end) {
+        throw CLI::ValidationError(
+            name + " is '" + text + "', but must be " +
+            (std::is_integral_v<Number> ? "a whole number, 0 or more" : "a number"));
+    }
+    return value;
+}
+
+/// A number, with its default in the help.
+template <class Number>
+void add_number(CLI::App& app, const std::string& name, Number& value, const std::string& help) {
     const auto parse = [&value, name](const std::string& text) {
-        const char* const end = text.data() + text.size();
-        if (const auto result = std::from_chars(text.data(), end, value);
-            result.ec != std::errc{} || result.ptr != end) {
-            throw CLI::ValidationError(
-                name + " is '" + text + "', but must be " +
-                (std::is_integral_v<Number> ? "a whole number, 0 or more" : "a number"));
-        }
+        value = parse_number<Number>(name, text);
     };
-    return app.add_option_function<std::string>(name, parse, help)
+    app.add_option_function<std::string>(name, parse, help)
         ->type_name(std::is_integral_v<Number> ? "N" : "X")
         ->default_str(CLI::detail::to_string(value));
+}
+
+template <class Number>
+void add_number(CLI::App& app, const std::string& name, std::optional<Number>& value,
+                const std::string& help) {
+    const auto parse = [&value, name](const std::string& text) {
+        value = parse_number<Number>(name, text);
+    };
+    app.add_option_function<std::string>(name, parse, help)
+        ->type_name(std::is_integral_v<Number> ? "N" : "X");
 }
 
 inline void add_choice(CLI::App& app, const std::string& name, std::string& value,

@@ -4,11 +4,13 @@
 
 #include <ionfold/image/colors.hpp>
 #include <ionfold/image/tissue.hpp>
+#include <ionfold/quality/fidelity.hpp>
 #include <ionfold/synthetic/circles.hpp>
 
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -22,6 +24,7 @@ struct InputOptions {
     std::string bin_width{};
     double min_bin_share = 0;
     std::string decimal_mark = "auto";
+    std::string pixel_size{};
     std::vector<std::string> mz_range{};
     std::vector<std::string> mask{};
     bool tissue_only = false;
@@ -50,12 +53,19 @@ struct PhantomOptions {
     ionfold::synthetic::CirclesOptions circles;
 };
 
+struct MetricOptions {
+    std::string name = "cosine";
+    float minkowski_p = 3;
+};
+
+/// For the commands that compare spectra.
+inline constexpr double usual_min_bin_share = 0.001;
+
 struct EmbedOptions {
-    InputOptions input{.min_bin_share = 0.001};
+    InputOptions input{.min_bin_share = usual_min_bin_share};
     std::string out;
     std::string method = "umap";
-    std::string metric = "cosine";
-    float minkowski_p = 3;
+    MetricOptions metric;
     std::size_t dims = 3;
     std::size_t neighbors = 15;
     float min_dist = 0.1F;
@@ -68,6 +78,9 @@ struct EmbedOptions {
     float learning_rate = 1;
     float repulsion_strength = 1;
     std::size_t negative_rate = 5;
+    float spatial_weight = 0;
+    std::size_t spatial_neighbors = 12;
+    float spatial_init_weight = 1;
     std::uint64_t seed = 0;
     bool save_graph = false;
     bool csv = false;
@@ -76,9 +89,43 @@ struct EmbedOptions {
     ionfold::image::TissueOptions tissue;
 };
 
+struct TuneOptions {
+    EmbedOptions embed;
+    std::string space = "medium";
+    std::string objective = "held-out";
+    std::string search = "bayesian";
+    std::optional<std::size_t> trials;
+    std::optional<double> seconds;
+    std::optional<std::size_t> patience;
+    std::size_t trial_epochs = 100;
+    bool restart = false;
+};
+
+struct ScoreOptions {
+    InputOptions input{.min_bin_share = usual_min_bin_share};
+    std::string embedding;
+    bool json = false;
+    std::string out;
+    MetricOptions metric;
+    ionfold::quality::FidelityOptions fidelity;
+    std::size_t sample_size = 1000;
+    std::size_t samples = 10;
+    double spatial_weight = 0;
+    std::size_t max_shift = 15;
+    std::string region;
+    std::uint64_t seed = 0;
+};
+
+/// An interruption after which the command can go on.
+struct Paused : std::runtime_error {
+    using std::runtime_error::runtime_error;
+};
+
 void info(const InfoOptions& options, Console& console);
 void convert(const ConvertOptions& options, Console& console);
 void phantom(const PhantomOptions& options, Console& console);
 void embed(const EmbedOptions& options, Console& console);
+void tune(const TuneOptions& options, Console& console);
+void score(const ScoreOptions& options, Console& console);
 
 } // namespace cli

@@ -1,6 +1,6 @@
-#include "commands.hpp"
+#include "embed.hpp"
+
 #include "input.hpp"
-#include "json.hpp"
 #include "methods.hpp"
 #include "outputs.hpp"
 
@@ -10,18 +10,22 @@
 #include <filesystem>
 
 namespace cli {
-namespace {
 
 using namespace ionfold;
 
-/// As it was typed: 0.1, not 0.10000000149.
-double tidy(float value) { return std::round(static_cast<double>(value) * 1e7) / 1e7; }
+void validate_embed(const EmbedOptions& options) {
+    validate_method(options);
+    options.colors.validate();
+    options.tissue.validate();
+    const io::StagedFiles trial(options.out);
+}
 
-Json describe(const EmbedOptions& options, const Context& context) {
+Json describe_map(const EmbedOptions& options) {
     const InputOptions& input = options.input;
     return {{"bin_width", input.bin_width},
             {"min_bin_share", input.min_bin_share},
             {"decimal_mark", input.decimal_mark},
+            {"pixel_size", input.pixel_size},
             {"mz_range", input.mz_range},
             {"mask", input.mask},
             {"tissue_only", input.tissue_only},
@@ -34,8 +38,8 @@ Json describe(const EmbedOptions& options, const Context& context) {
             {"peak_snr", input.peak_snr},
             {"scale", input.scale},
             {"method", options.method},
-            {"metric", options.metric},
-            {"minkowski_p", tidy(options.minkowski_p)},
+            {"metric", options.metric.name},
+            {"minkowski_p", tidy(options.metric.minkowski_p)},
             {"dims", options.dims},
             {"neighbors", options.neighbors},
             {"min_dist", tidy(options.min_dist)},
@@ -48,32 +52,14 @@ Json describe(const EmbedOptions& options, const Context& context) {
             {"learning_rate", tidy(options.learning_rate)},
             {"repulsion_strength", tidy(options.repulsion_strength)},
             {"negative_rate", options.negative_rate},
-            {"seed", options.seed},
-            {"save_graph", options.save_graph},
-            {"csv", options.csv},
-            {"remove_outliers", options.remove_outliers},
-            {"color_clip", options.colors.clip},
-            {"image_size", options.tissue.min_size},
-            {"threads", context.executor.workers()},
-            {"memory_limit", context.memory_limit}};
+            {"spatial_weight", tidy(options.spatial_weight)},
+            {"spatial_neighbors", options.spatial_neighbors},
+            {"spatial_init_weight", tidy(options.spatial_init_weight)},
+            {"seed", options.seed}};
 }
 
-} // namespace
-
-void embed(const EmbedOptions& options, Console& console) {
-    validate_method(options);
-    options.colors.validate();
-    options.tissue.validate();
-    io::StagedFiles out(options.out); // Before the work, so that a bad folder is refused at once.
-    const Dataset data = load_input(options.input, console.context());
-    console.warn(data.warnings);
-    Json seconds{{"open", console.seconds()}};
-
-    Result result = run_method(options, data.spectra, console.context());
-    for (const StageTime& time : result.report.times) {
-        seconds[time.stage] = time.seconds;
-    }
-
+void write_run(io::StagedFiles& out, const EmbedOptions& options, const Dataset& data,
+               Result result, const Json& more, Console& console) {
     Json run{{"version", version},
              {"spectra", data.spectra.rows()},
              {"channels", data.spectra.channels()}};
@@ -81,11 +67,16 @@ void embed(const EmbedOptions& options, Console& console) {
         run["inputs"].push_back(
             {{"file", source.name}, {"first_row", source.first_row}, {"spectra", source.rows}});
     }
-    run["options"] = describe(options, console.context());
+    run["options"] = describe_map(options);
+    run["options"].update(Json{{"save_graph", options.save_graph},
+                               {"csv", options.csv},
+                               {"remove_outliers", options.remove_outliers},
+                               {"color_clip", options.colors.clip},
+                               {"image_size", options.tissue.min_size},
+                               {"threads", console.context().executor.workers()},
+                               {"memory_limit", console.context().memory_limit}});
     const double before_writing = console.seconds();
     write_outputs(out, options, data, result, run);
-    seconds["write"] = console.seconds() - before_writing;
-    seconds["total"] = console.seconds();
     if (result.report.recall) {
         run["search"] = result.report.search;
         run["recall"] = *result.report.recall;
@@ -95,7 +86,12 @@ void embed(const EmbedOptions& options, Console& console) {
     }
     add_warnings(run, data.warnings);
     add_warnings(run, result.report.warnings);
-    run["seconds"] = seconds;
+    run.update(more);
+    for (const StageTime& time : result.report.times) {
+        run["seconds"][time.stage] = time.seconds;
+    }
+    run["seconds"]["write"] = console.seconds() - before_writing;
+    run["seconds"]["total"] = console.seconds();
     io::write_text(out / "run.json", to_text(run));
     out.commit();
 
@@ -105,6 +101,16 @@ void embed(const EmbedOptions& options, Console& console) {
     console.say("embedded " + std::to_string(data.spectra.rows()) + " spectra in " +
                 Json(std::round(console.seconds() * 100) / 100).dump() + " s; see " +
                 picture.string());
+}
+
+void embed(const EmbedOptions& options, Console& console) {
+    validate_embed(options);
+    const Dataset data = load_input(options.input, console.context());
+    console.warn(data.warnings);
+    const Json more{{"seconds", {{"open", console.seconds()}}}};
+    Result result = run_method(options, data, console.context());
+    io::StagedFiles out(options.out);
+    write_run(out, options, data, std::move(result), more, console);
 }
 
 } // namespace cli

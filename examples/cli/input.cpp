@@ -3,7 +3,9 @@
 #include <ionfold/io.hpp>
 #include <ionfold/preprocess.hpp>
 
+#include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <filesystem>
 #include <map>
 
@@ -86,16 +88,48 @@ preprocess::Pipeline make_pipeline(const InputOptions& options) {
     return pipeline;
 }
 
+std::optional<PixelSize> parse_pixel_size(const std::string& text) {
+    if (text.empty()) {
+        return std::nullopt;
+    }
+    const std::vector<double> sizes = parse_list(text);
+    if (sizes.size() < 2 || sizes.size() > 3 ||
+        std::any_of(sizes.begin(), sizes.end(), [](double x) { return x < 1e-9 || x > 1e9; })) {
+        throw OptionError("--pixel-size is '" + text +
+                          "', but must be two or three lengths above 0, such as 20,20,50");
+    }
+    return PixelSize{sizes[0], sizes[1], sizes.size() == 3 ? sizes[2] : 0};
+}
+
 } // namespace
+
+std::vector<double> parse_list(std::string_view text) {
+    std::vector<double> values;
+    while (const std::optional<double> value = take_number(text)) {
+        values.push_back(*value);
+        if (!std::isfinite(*value) || (!text.empty() && !text.starts_with(','))) {
+            break;
+        }
+        if (text.empty()) {
+            return values;
+        }
+        text.remove_prefix(1);
+    }
+    return {};
+}
 
 Dataset load_input(const InputOptions& options, const Context& context) {
     preprocess::Pipeline pipeline = make_pipeline(options);
     pipeline.validate();
+    const std::optional<PixelSize> pixel_size = parse_pixel_size(options.pixel_size);
     if (!options.mask.empty() && options.mask.size() != options.files.size()) {
         throw OptionError("--mask must be given once for each input");
     }
     const std::vector<std::filesystem::path> paths(options.files.begin(), options.files.end());
     Dataset data = io::open_all(paths, open_options(options), context);
+    if (pixel_size) {
+        data.pixel_size = pixel_size;
+    }
     for (std::size_t source = 0; source < options.mask.size(); ++source) {
         const std::vector<bool> keep = io::read_mask(options.mask[source], data, source);
         pipeline.mask.insert(pipeline.mask.end(), keep.begin(), keep.end());

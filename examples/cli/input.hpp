@@ -5,7 +5,13 @@
 #include <ionfold/core/context.hpp>
 #include <ionfold/core/dataset.hpp>
 
+#include <string_view>
+#include <vector>
+
 namespace cli {
+
+/// Finite numbers with commas between them; none if the text is anything else.
+std::vector<double> parse_list(std::string_view text);
 
 /// Opens the inputs, and puts the preprocessing over them.
 ionfold::Dataset load_input(const InputOptions& options, const ionfold::Context& context);

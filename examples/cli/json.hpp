@@ -4,12 +4,24 @@
 
 #include <nlohmann/json.hpp>
 
+#include <array>
+#include <charconv>
 #include <span>
 #include <string>
 
 namespace cli {
 
 using Json = nlohmann::ordered_json;
+
+/// The shortest text that reads back as the same float.
+inline std::string option_text(double value) {
+    std::array<char, 32> digits{};
+    return {digits.data(),
+            std::to_chars(digits.data(), &digits.back(), static_cast<float>(value)).ptr};
+}
+
+/// As it was typed: 0.1, not 0.10000000149.
+inline double tidy(float value) { return Json::parse(option_text(value)).get<double>(); }
 
 /// File names need not be valid UTF-8.
 inline std::string to_text(const Json& json) {

@@ -3,15 +3,38 @@
 #include "commands.hpp"
 
 #include <ionfold/core/context.hpp>
-#include <ionfold/core/rows.hpp>
+#include <ionfold/core/dataset.hpp>
 #include <ionfold/embedder/result.hpp>
+#include <ionfold/score.hpp>
+#include <ionfold/tune/concept.hpp>
+
+#include <functional>
+#include <vector>
 
 namespace cli {
 
-/// Throws `ionfold::OptionError` for a bad option, without touching any data.
-void validate_method(const EmbedOptions& options);
+using Trials = std::vector<ionfold::tune::Trial>;
+using OnTrial = std::function<void(const ionfold::tune::Trial&)>;
 
-ionfold::Result run_method(const EmbedOptions& options, const ionfold::AnyRows& spectra,
+/// The end of `tune`: the map, and the options and number of the best trial.
+struct Search {
+    ionfold::Result map;
+    EmbedOptions options;
+    std::size_t best;
+};
+
+/// These throw `ionfold::OptionError` for a bad option, without touching any data.
+void validate_method(const EmbedOptions& options);
+void validate_search(const TuneOptions& options);
+
+ionfold::Result run_method(const EmbedOptions& options, const ionfold::Dataset& data,
+                           const ionfold::Context& context);
+
+Search run_search(const TuneOptions& options, const ionfold::Dataset& data, const Trials& earlier,
+                  const OnTrial& on_trial, const ionfold::Context& context);
+
+ionfold::Scores run_scores(const MetricOptions& metric, ionfold::ScoreOptions options,
+                           const ionfold::Dataset& data, const ionfold::Matrix& embedding,
                            const ionfold::Context& context);
 
 } // namespace cli

@@ -87,8 +87,8 @@ void warn_about_outputs(const io::StagedFiles& out, const EmbedOptions& options,
     if (options.dims > 3) {
         warnings.push_back({"extra_dims", "the pictures show the first 3 coordinates only"});
     }
-    for (const std::string name :
-         {"image.png", "coords.npy", "neighbors.npy", "sources.npy", "embedding.csv"}) {
+    for (const std::string name : {"image.png", "coords.npy", "neighbors.npy", "sources.npy",
+                                   "embedding.csv", "trials.csv"}) {
         if (exists(std::filesystem::path(options.out) / name) && !exists(out / name)) {
             warnings.push_back(
                 {"stale_output", name + " in the output folder is from an earlier run"});

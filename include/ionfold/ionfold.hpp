@@ -2,11 +2,14 @@
 
 // The whole library except files, which are in "ionfold/io.hpp". Link `ionfold::ionfold`.
 
+#include "ionfold/cluster/k_means.hpp"
 #include "ionfold/core/dataset.hpp"
 #include "ionfold/core/function_rows.hpp"
 #include "ionfold/core/version.hpp"
 #include "ionfold/image/colors.hpp"
+#include "ionfold/image/heat.hpp"
 #include "ionfold/image/outliers.hpp"
+#include "ionfold/image/plot.hpp"
 #include "ionfold/image/scatter.hpp"
 #include "ionfold/image/tissue.hpp"
 #include "ionfold/init/given.hpp"
@@ -17,5 +20,8 @@
 #include "ionfold/neighbors/given.hpp"
 #include "ionfold/pca.hpp"
 #include "ionfold/preprocess.hpp"
+#include "ionfold/score.hpp"
 #include "ionfold/synthetic/circles.hpp"
+#include "ionfold/tune.hpp"
 #include "ionfold/umap.hpp"
+#include "ionfold/umap_plus.hpp"

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ionfold/core/context.hpp"
+#include "ionfold/core/dataset.hpp"
 #include "ionfold/core/rows.hpp"
 #include "ionfold/embedder/pca.hpp"
 #include "ionfold/embedder/result.hpp"
@@ -11,6 +12,10 @@ namespace ionfold {
 /// `Pca::fit` also gives the explained variance, and projects new rows.
 inline Result pca(const AnyRows& data, const Pca& options = {}, const Context& context = {}) {
     return options.embed(data, context);
+}
+
+inline Result pca(const Dataset& data, const Pca& options = {}, const Context& context = {}) {
+    return options.embed(data.spectra, context);
 }
 
 } // namespace ionfold

@@ -2,6 +2,7 @@
 
 #include "ionfold/affinity/fuzzy_simplicial_set.hpp"
 #include "ionfold/core/context.hpp"
+#include "ionfold/core/dataset.hpp"
 #include "ionfold/core/rows.hpp"
 #include "ionfold/embedder/embedder.hpp"
 #include "ionfold/embedder/result.hpp"
@@ -71,6 +72,11 @@ Umap<metric::Any, Dims> make_umap(const UmapOptions& options = {}) {
 /// UMAP in one call: `umap(spectra, {.neighbors = 15, .seed = 1})`, or `umap<2>(...)` for a plane.
 template <std::size_t Dims = 3>
 Result umap(const AnyRows& data, const UmapOptions& options = {}, const Context& context = {}) {
+    return make_umap<Dims>(options).embed(data, context);
+}
+
+template <std::size_t Dims = 3>
+Result umap(const Dataset& data, const UmapOptions& options = {}, const Context& context = {}) {
     return make_umap<Dims>(options).embed(data, context);
 }
 

@@ -22,8 +22,13 @@ struct LayoutProblem {
 
     template <class Layout>
     [[nodiscard]] Matrix solve(const Layout& layout) const {
+        return solve(layout, uniform_rows(rows.rows(), Layout::dims, 2));
+    }
+
+    template <class Layout>
+    [[nodiscard]] Matrix solve(const Layout& layout, const Matrix& first) const {
         const Job job(on_threads(1));
-        auto state = layout.start(weights, uniform_rows(rows.rows(), Layout::dims, 2), job);
+        auto state = layout.start(weights, first, job);
         while (state.epoch() < state.epochs()) {
             state.step(job);
         }
@@ -117,8 +122,10 @@ TEST_CASE("each edge gets its turns in proportion to its weight") {
 TEST_CASE("the SIMD layout makes maps as good and as tight as the scalar reference") {
     const LayoutProblem problem;
     const auto compare = [&](const auto& layout, double a, double b) {
-        const Matrix ours = problem.solve(layout);
-        const Matrix first = scaled(uniform_rows(problem.rows.rows(), layout.dims, 2), 10);
+        // Not a random start: how far that untangles is chance, for the reference too.
+        const Matrix first =
+            detail::scale_start(pca(problem.rows, {.dims = layout.dims}).embedding);
+        const Matrix ours = problem.solve(layout, first);
         const Matrix reference = ReferenceLayout(first, a, b, 1).run(problem.weights, 200);
         CHECK(trustworthiness(problem.rows, ours) >
               trustworthiness(problem.rows, reference) - 0.005);

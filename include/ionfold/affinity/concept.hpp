@@ -22,6 +22,9 @@ concept WeighsPoints =
         { policy.weigh(graph, points, job) } -> std::same_as<AffinityMatrix>;
     };
 
+template <class A>
+concept UsesPixels = requires(const A& policy) { policy.pixels_needed(); };
+
 } // namespace detail
 
 namespace affinity {
@@ -29,6 +32,9 @@ namespace affinity {
 /// Neighbour graph to symmetric weights. `neighbors_needed()` is how many *other* points each list
 /// should hold; some may hold fewer. The policy has `weigh(graph, job)`, or, if it needs the data
 /// or the rows that the points came from, `weigh(graph, points, job)`.
+///
+/// A policy that also joins adjacent pixels says how many with `pixels_needed()`. Unless that is 0,
+/// the data must have positions, and equal spectra are separate points.
 template <class A>
 concept Affinity = requires(const A& policy) {
     { policy.neighbors_needed() } -> std::convertible_to<std::size_t>;
@@ -42,6 +48,16 @@ AffinityMatrix weigh(const A& policy, const NeighborGraph& graph,
         return policy.weigh(graph, points, job);
     } else {
         return policy.weigh(graph, job);
+    }
+}
+
+/// 0 for a policy that does not say.
+template <Affinity A>
+std::size_t pixels_needed([[maybe_unused]] const A& policy) {
+    if constexpr (detail::UsesPixels<A>) {
+        return policy.pixels_needed();
+    } else {
+        return 0;
     }
 }
 

@@ -48,16 +48,37 @@ struct FuzzySimplicialSet {
             std::vector<float> gaps(detail::round_up(weights.cols(), detail::simd::lanes));
             for (std::size_t point = chunk.begin; point < chunk.end; ++point) {
                 const auto list = graph.neighbors(point);
-                weigh_list(list.first(std::min(list.size(), weights.cols())), gaps,
-                           weights.row(point));
+                const auto used = list.first(std::min(list.size(), weights.cols()));
+                const Membership held = calibrate(used, weights.cols(), gaps);
+                for (std::size_t i = 0; i < used.size(); ++i) {
+                    weights(point, i) = held(used[i].distance);
+                }
             }
         });
-        return symmetrize(
-            graph, weights,
-            [mix = union_mix](float p, float q) {
-                return (mix * (p + q - (p * q))) + ((1 - mix) * p * q);
-            },
-            job);
+        return symmetrize(graph, weights, [this](float p, float q) { return join(p, q); }, job);
+    }
+
+    /// How strongly one point holds another at some distance.
+    struct Membership {
+        float rho = 0;
+        double rate = 0; ///< 1 / sigma.
+
+        float operator()(float distance) const {
+            const double excess = std::max(double{distance - rho}, 0.0) * rate;
+            return excess < 80 ? std::exp(-static_cast<float>(excess)) : 0.0F;
+        }
+    };
+
+    /// Of the point with this list of neighbours.
+    [[nodiscard]] Membership membership(std::span<const Neighbor> list) const {
+        list = list.first(std::min(list.size(), neighbors_needed()));
+        std::vector<float> gaps(detail::round_up(list.size(), detail::simd::lanes));
+        return calibrate(list, list.size(), gaps);
+    }
+
+    /// The weight of a pair, from its two memberships.
+    [[nodiscard]] float join(float p, float q) const {
+        return (union_mix * (p + q - (p * q))) + ((1 - union_mix) * p * q);
     }
 
 private:
@@ -74,8 +95,9 @@ private:
                ((local_connectivity - static_cast<float>(whole)) * (list[whole].distance - below));
     }
 
-    void weigh_list(std::span<const Neighbor> list, std::span<float> gaps,
-                    std::span<float> out) const {
+    /// `width` is the length of a full list; `gaps` is scratch memory of whole SIMD vectors.
+    [[nodiscard]] Membership calibrate(std::span<const Neighbor> list, std::size_t width,
+                                       std::span<float> gaps) const {
         double mean = 0;
         for (const Neighbor& neighbor : list) {
             mean += static_cast<double>(neighbor.distance) / static_cast<double>(list.size() + 1);
@@ -88,11 +110,8 @@ private:
             gaps[i] = gap > 0 ? static_cast<float>(gap / mean) : 0.0F;
         }
         const auto padding = static_cast<float>(gaps.size() - list.size());
-        const float rate =
-            solve_rate(gaps, std::log2(static_cast<float>(out.size() + 1)) + padding);
-        for (std::size_t i = 0; i < list.size(); ++i) {
-            out[i] = std::exp(-gaps[i] * rate);
-        }
+        const float rate = solve_rate(gaps, std::log2(static_cast<float>(width + 1)) + padding);
+        return {nearest, double{rate} / std::max(mean, 1e-100)};
     }
 
     /// Solves `sum exp(-gap * rate) = target` for `rate = 1 / sigma`. The sum is convex and falls,

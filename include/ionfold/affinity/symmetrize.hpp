@@ -108,6 +108,21 @@ private:
     std::vector<std::size_t> in_offsets_;
 };
 
+/// `for_each_edge(use)` calls `use(row, place in the row, column, weight)`; it is run twice.
+template <class ForEachEdge>
+AffinityMatrix collect_edges(std::size_t size, const ForEachEdge& for_each_edge) {
+    std::vector<std::size_t> offsets(size + 1);
+    for_each_edge([&](std::size_t row, std::size_t, Index, float) { ++offsets[row + 1]; });
+    std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+    std::vector<Index> columns(offsets.back());
+    std::vector<float> values(offsets.back());
+    for_each_edge([&](std::size_t row, std::size_t place, Index column, float weight) {
+        columns[offsets[row] + place] = column;
+        values[offsets[row] + place] = weight;
+    });
+    return {std::move(offsets), std::move(columns), std::move(values)};
+}
+
 } // namespace detail
 
 namespace affinity {
@@ -136,16 +151,7 @@ AffinityMatrix symmetrize(const NeighborGraph& graph, const Matrix& weights, con
             }
         });
     };
-    std::vector<std::size_t> offsets(graph.size() + 1);
-    for_each_edge([&](std::size_t point, std::size_t, Index, float) { ++offsets[point + 1]; });
-    std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
-    std::vector<Index> columns(offsets.back());
-    std::vector<float> values(offsets.back());
-    for_each_edge([&](std::size_t point, std::size_t place, Index other, float weight) {
-        columns[offsets[point] + place] = other;
-        values[offsets[point] + place] = weight;
-    });
-    return {std::move(offsets), std::move(columns), std::move(values)};
+    return detail::collect_edges(graph.size(), for_each_edge);
 }
 
 } // namespace affinity

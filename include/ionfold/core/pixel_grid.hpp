@@ -50,6 +50,10 @@ public:
     [[nodiscard]] std::size_t height() const { return static_cast<std::size_t>(y_.size); }
     [[nodiscard]] std::size_t depth() const { return planes_.size(); }
 
+    /// From one column or line to the next, in the units of the positions.
+    [[nodiscard]] double column_step() const { return x_.step; }
+    [[nodiscard]] double line_step() const { return y_.step; }
+
     /// For one of the positions that the grid was made from.
     [[nodiscard]] Cell cell(const Position& position) const {
         const auto plane = std::lower_bound(planes_.begin(), planes_.end(), position.z);

@@ -17,7 +17,7 @@ namespace ionfold {
 enum class RowStatus : std::uint8_t {
     ordinary = 0,
     empty = 1,    ///< All zeros, or constant under correlation: left out of the graph.
-    repeated = 2, ///< A copy of an earlier row, as the metric sees it; it gets that row's position.
+    repeated = 2, ///< A copy of an earlier row to the metric. Only a spatial term parts them.
     isolated = 3, ///< Shares no channel with any other row: it has a position, but no edges.
     outlier = 4,  ///< In an island that `image::mark_outliers` took out of the colour range.
 };
@@ -45,8 +45,8 @@ inline void warn_of_flagged_rows(std::span<const RowStatus> status, Job& job) {
     };
     warn(RowStatus::empty, "empty_rows", "row is empty and was left out of the fit",
          "rows are empty and were left out of the fit");
-    warn(RowStatus::repeated, "repeated_rows", "row repeats an earlier one and shares its position",
-         "rows repeat earlier ones and share their positions");
+    warn(RowStatus::repeated, "repeated_rows", "row repeats an earlier one",
+         "rows repeat earlier ones");
     warn(RowStatus::isolated, "isolated_rows", "row shares no channel with any other",
          "rows share no channel with any other");
 }

@@ -2,6 +2,15 @@
 
 // The only header that names xsimd or an instruction set. Kernels follow the caller's flags.
 
+// GCC 12's own AVX-512 header sets off these warnings wherever its functions are inlined.
+#if defined(__GNUC__) && !defined(__clang__) && defined(__AVX512F__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#pragma GCC diagnostic ignored "-Wuninitialized"
+#include <immintrin.h>
+#pragma GCC diagnostic pop
+#endif
+
 #include <xsimd/xsimd.hpp>
 
 #include <array>
@@ -21,6 +30,8 @@ using xsimd::any;
 using xsimd::exp;
 using xsimd::fma;
 using xsimd::fnma;
+using xsimd::log;
+using xsimd::log1p;
 using xsimd::max;
 using xsimd::min;
 using xsimd::pow;

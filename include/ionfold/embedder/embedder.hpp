@@ -3,6 +3,7 @@
 #include "ionfold/affinity/concept.hpp"
 #include "ionfold/core/affinity_matrix.hpp"
 #include "ionfold/core/context.hpp"
+#include "ionfold/core/dataset.hpp"
 #include "ionfold/core/error.hpp"
 #include "ionfold/core/job.hpp"
 #include "ionfold/core/matrix.hpp"
@@ -27,15 +28,6 @@
 namespace ionfold {
 namespace detail {
 
-/// An upper estimate of what the library's own stages hold at once, apart from the rows.
-inline std::size_t working_memory(const AnyRows& data, std::size_t neighbors, std::size_t workers) {
-    const std::size_t count = std::min(neighbors, data.rows());
-    const std::size_t row_bytes = data.channels() * sizeof(float);
-    const std::size_t scratch_rows = std::min<std::size_t>(data.rows(), 256) * (workers + 2);
-    return (data.rows() * (700 + (40 * count) + (4 * workers))) + (scratch_rows * row_bytes) +
-           (std::size_t{16} << 20U);
-}
-
 inline void require_one_a_point(std::string_view what, std::size_t size, const Points& points) {
     if (size != points.size()) {
         refuse_option(what, size, concat("the number of points, ", points.size()));
@@ -46,10 +38,9 @@ inline void require_one_a_point(std::string_view what, std::size_t size, const P
 
 /// A method of embedding, composed of five policies. Each member is one stage's options.
 ///
-///     using Mine = Embedder<metric::Histomatch, neighbors::NnDescent,
-///     affinity::FuzzySimplicialSet,
+///     using Mine = Embedder<metric::Histomatch, neighbors::Auto, affinity::SpatialBlend<>,
 ///                           init::Spectral, layout::NegativeSampling<2, layout::CauchyKernel>>;
-///     Result map = Mine{.affinity = {.neighbors = 30}, .seed = 1}.embed(data);
+///     Result map = Mine{.affinity = {.spatial_weight = 0.3F}, .seed = 1}.embed(data);
 template <metric::Metric Metric, neighbors::Search Search, affinity::Affinity Affinity,
           init::Init Init, layout::Layout Layout>
 struct Embedder {
@@ -75,7 +66,8 @@ struct Embedder {
     }
 
     /// Runs all stages up to the first positions, and returns the layout to be stepped.
-    [[nodiscard]] Run start(const AnyRows& data, const Context& context = {}) const {
+    /// Policies that use pixel positions need the data as a `Dataset`.
+    [[nodiscard]] Run start(const Dataset& data, const Context& context = {}) const {
         validate();
         Job job(context, seed);
         Staged staged = run_stages(data, job);
@@ -83,6 +75,14 @@ struct Embedder {
             job.timed("layout", [&] { return layout.start(staged.weights, staged.first, job); });
         return Run(std::move(state), std::move(staged.map), std::move(job),
                    std::move(staged.row_graph));
+    }
+
+    [[nodiscard]] Run start(const AnyRows& data, const Context& context = {}) const {
+        return start(Dataset{data}, context);
+    }
+
+    [[nodiscard]] Result embed(const Dataset& data, const Context& context = {}) const {
+        return start(data, context).finish();
     }
 
     [[nodiscard]] Result embed(const AnyRows& data, const Context& context = {}) const {
@@ -98,17 +98,22 @@ private:
         Matrix first{};
     };
 
-    Staged run_stages(const AnyRows& data, Job& job) const {
-        detail::require_rows(data);
+    Staged run_stages(const Dataset& data, Job& job) const {
+        detail::require_rows(data.spectra);
         const std::size_t wanted = affinity.neighbors_needed();
-        const std::size_t working = detail::working_memory(data, wanted, job.workers());
+        const std::size_t pixels = affinity::pixels_needed(affinity);
+        if (pixels != 0) {
+            detail::require_positions_for("a spatial weight", data.positions);
+        }
+        const std::size_t working =
+            detail::working_memory(data.spectra, wanted + pixels, job.workers());
         detail::require_memory(job, working, "this embedding");
-        const Points points = job.timed("read", [&] {
+        Points points = job.timed("read", [&] {
             return Points(
                 data, metric, job,
                 {.max_copies = std::max<std::size_t>(wanted, 1), .reserved_bytes = working});
         });
-        Staged staged{.map = points.row_map()};
+        Staged staged;
 
         const std::size_t count = detail::possible_neighbors(points, wanted);
         if (count < wanted) {
@@ -120,9 +125,15 @@ private:
             job.timed("neighbors", [&] { return search.search(points, count, job); });
         detail::require_one_a_point("the size of the search's graph", graph.size(), points);
         if (keep_graph) {
-            staged.row_graph =
-                detail::graph_of_rows(graph, staged.map, std::min(wanted, data.rows() - 1));
+            staged.row_graph = detail::graph_of_rows(graph, points.row_map(),
+                                                     std::min(wanted, data.spectra.rows() - 1));
         }
+        if constexpr (detail::UsesPixels<Affinity>) {
+            if (pixels != 0) {
+                graph = points.separate_copies(graph, job);
+            }
+        }
+        staged.map = points.row_map();
         detail::cut_isolated(graph, staged.map);
 
         staged.weights =

@@ -10,8 +10,7 @@
 #include <string>
 #include <string_view>
 
-namespace ionfold {
-namespace detail {
+namespace ionfold::io {
 
 /// A quoted cell. An apostrophe keeps a spreadsheet from running text that looks like a formula.
 inline std::string csv_text(std::string_view text) {
@@ -23,10 +22,6 @@ inline std::string csv_text(std::string_view text) {
     }
     return cell + '"';
 }
-
-} // namespace detail
-
-namespace io {
 
 /// A line for each row of `data`: its source if there are several, its x, y and z if they are
 /// known, and its coordinates `dim1`, `dim2`, ... with the digits that give the same floats back.
@@ -44,7 +39,7 @@ inline void write_csv(const std::filesystem::path& path, const Matrix& embedding
         file.write(line);
         for (const Source& source : detail::sources_of(data)) {
             for (std::size_t row = source.first_row; row < source.first_row + source.rows; ++row) {
-                line = named ? detail::csv_text(source.name) + ',' : "";
+                line = named ? csv_text(source.name) + ',' : "";
                 if (!data.positions.empty()) {
                     const auto [x, y, z] = data.positions[row];
                     line += detail::concat(x, ",", y, ",", z, ",");
@@ -59,5 +54,4 @@ inline void write_csv(const std::filesystem::path& path, const Matrix& embedding
     });
 }
 
-} // namespace io
-} // namespace ionfold
+} // namespace ionfold::io

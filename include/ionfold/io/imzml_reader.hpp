@@ -57,7 +57,8 @@ public:
 
     /// A file that gives one side only has square pixels.
     [[nodiscard]] std::optional<PixelSize> pixel_size() const {
-        const auto [x, y] = state_->index.pixel_size;
+        const double x = state_->index.pixel_size.x;
+        const double y = state_->index.pixel_size.y;
         if (x > 0 && std::isfinite(x)) {
             return PixelSize{x, y > 0 && std::isfinite(y) ? y : x};
         }

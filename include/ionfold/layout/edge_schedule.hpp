@@ -55,6 +55,11 @@ public:
         for (const float weight : weights.weights()) {
             largest = std::max(largest, weight);
         }
+        const double total =
+            std::accumulate(weights.weights().begin(), weights.weights().end(), 0.0);
+        largest =
+            std::max(largest, static_cast<float>(total / static_cast<double>(weights.size() + 1) /
+                                                 max_pace));
         std::vector<double> degrees(weights.size());
         job.parallel_for(weights.size(), 4096, [&](const Chunk& chunk) {
             for (std::size_t point = chunk.begin; point < chunk.end && largest > 0; ++point) {
@@ -91,6 +96,10 @@ private:
     /// A table lasts this many epochs, and so resolves weights to this fraction of the largest.
     /// Weaker edges are kept at random, in proportion to their weight.
     static constexpr double table_epochs = 12;
+
+    /// The most steps an epoch of the average point. UMAP's weights stay below it up to hundreds of
+    /// neighbours; a wide disc of equally weighted pixels would take ten times as many.
+    static constexpr double max_pace = 16;
 
     struct Block {
         double rate = 0; ///< Steps an epoch.

@@ -25,9 +25,8 @@ namespace ionfold::metric {
 ///   `compare` against several rows.
 /// - `static constexpr bool ignores_zeros = true` says that a comparison is the same without the
 ///   channels that are 0 in both rows. Long, sparse rows are then compared on the others alone.
-/// - `float from_euclidean(float) const`, in place of all but `prepare`, says that the distance is
-/// this
-///   increasing function of the Euclidean one. Searches then use matrix products and trees.
+/// - `float from_euclidean(float) const`, in place of all but `prepare`, says that the distance
+///   is this increasing function of the Euclidean one. Searches then use products and trees.
 template <class M>
 concept Metric = std::copy_constructible<M> && requires(const M& metric, Row a, Row b) {
     { metric(a, b) } -> std::convertible_to<float>;

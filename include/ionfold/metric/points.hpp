@@ -1,12 +1,16 @@
 #pragma once
 
 #include "ionfold/core/buffer.hpp"
+#include "ionfold/core/dataset.hpp"
 #include "ionfold/core/error.hpp"
+#include "ionfold/core/geometry.hpp"
 #include "ionfold/core/job.hpp"
+#include "ionfold/core/neighbor_graph.hpp"
 #include "ionfold/core/row_map.hpp"
 #include "ionfold/core/rows.hpp"
 #include "ionfold/core/types.hpp"
 #include "ionfold/metric/any.hpp"
+#include "ionfold/metric/copies.hpp"
 #include "ionfold/metric/row_store.hpp"
 
 #include <algorithm>
@@ -44,9 +48,29 @@ public:
         detail::warn_of_flagged_rows(map_.status, job);
     }
 
+    /// The same, and keeps where the pixels lie.
+    Points(const Dataset& data, const metric::Any& metric, Job& job,
+           const PointsOptions& options = {})
+        : Points((detail::require_consistent(data), data.spectra), metric, job, options) {
+        geometry_ = {data.positions, data.pixel_size, data.sources};
+    }
+
+    /// Makes every copy of a repeated row a point of its own, for work that tells pixels apart by
+    /// where they lie. Returns `graph`, a search of the points so far, as a graph of the new ones.
+    [[nodiscard]] NeighborGraph separate_copies(const NeighborGraph& graph, const Job& job) {
+        detail::require_between("the size of the graph", graph.size(), size(), size());
+        RowMap all = detail::with_all_copies(map_);
+        NeighborGraph result = detail::graph_of_all_copies(graph, map_, all, job.random("copies"));
+        map_ = std::move(all);
+        return result;
+    }
+
     [[nodiscard]] std::size_t size() const { return map_.points(); }
     [[nodiscard]] std::size_t channels() const { return store_.channels(); }
     [[nodiscard]] const RowMap& row_map() const { return map_; }
+
+    /// By row of the input; without positions unless the data was a `Dataset` that has them.
+    [[nodiscard]] const Geometry& geometry() const { return geometry_; }
 
     /// Whether `Reader::compare` gives the Euclidean distance between the prepared rows.
     [[nodiscard]] bool is_euclidean() const { return store_.kernel().traits().euclidean; }
@@ -118,6 +142,19 @@ private:
 
     detail::RowStore store_;
     RowMap map_;
+    Geometry geometry_;
 };
 
+namespace detail {
+
+/// An upper estimate of what the library's own stages hold at once, apart from the rows.
+inline std::size_t working_memory(const AnyRows& data, std::size_t neighbors, std::size_t workers) {
+    const std::size_t count = std::min(neighbors, data.rows());
+    const std::size_t row_bytes = data.channels() * sizeof(float);
+    const std::size_t scratch_rows = std::min<std::size_t>(data.rows(), 256) * (workers + 2);
+    return (data.rows() * (700 + (40 * count) + (4 * workers))) + (scratch_rows * row_bytes) +
+           (std::size_t{16} << 20U);
+}
+
+} // namespace detail
 } // namespace ionfold

@@ -1,0 +1,25 @@
+#pragma once
+
+// What the commands that make a map share.
+
+#include "commands.hpp"
+#include "json.hpp"
+
+#include <ionfold/core/dataset.hpp>
+#include <ionfold/embedder/result.hpp>
+#include <ionfold/io/staged_files.hpp>
+
+namespace cli {
+
+/// Refuses bad options and a bad folder, before any work.
+void validate_embed(const EmbedOptions& options);
+
+/// The options on which the coordinates depend.
+Json describe_map(const EmbedOptions& options);
+
+/// Adds the map's files to `out`, and commits it. `more` joins `run.json`.
+void write_run(ionfold::io::StagedFiles& out, const EmbedOptions& options,
+               const ionfold::Dataset& data, ionfold::Result result, const Json& more,
+               Console& console);
+
+} // namespace cli

@@ -1,0 +1,116 @@
+#include "commands.hpp"
+#include "embed.hpp"
+#include "input.hpp"
+#include "methods.hpp"
+#include "trial_log.hpp"
+
+#include <ionfold/core/job.hpp>
+#include <ionfold/core/version.hpp>
+
+#include <zlib.h>
+
+#include <algorithm>
+#include <span>
+
+namespace cli {
+namespace {
+
+using namespace ionfold;
+
+template <class Value>
+std::uint64_t checksum(std::span<Value> values, std::uint64_t start) {
+    return crc32_z(static_cast<uLong>(start),
+                   static_cast<const Bytef*>(static_cast<const void*>(values.data())),
+                   values.size_bytes());
+}
+
+/// Tells one input from another, whatever their names.
+Json fingerprint(const Dataset& data, const Context& context) {
+    const std::size_t channels = data.spectra.channels();
+    std::vector<std::uint64_t> sums(data.spectra.rows());
+    Job(context).parallel_for("checking", sums.size(), 256, [&](const Chunk& chunk) {
+        std::vector<float> values(channels);
+        for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
+            data.spectra.read(row, 1, values);
+            sums[row] = checksum(std::span(values), 0);
+        }
+    });
+    const PixelSize size = data.pixel_size.value_or(PixelSize{});
+    return {sums.size(),
+            channels,
+            data.sources.size(),
+            size.x,
+            size.y,
+            size.z,
+            checksum(std::span(data.positions), checksum(std::span(sums), 0))};
+}
+
+std::string as_flags(const ionfold::tune::Setting& setting) {
+    std::string flags;
+    for (const auto& [name, value] : setting) {
+        flags += " --" + name + ' ' + option_text(value);
+    }
+    std::replace(flags.begin(), flags.end(), '_', '-');
+    return flags;
+}
+
+std::string report_of(std::size_t number, const ionfold::tune::Trial& trial) {
+    return "trial " + std::to_string(number) + ": " +
+           (trial.loss ? "loss " + option_text(*trial.loss) : "failed (" + trial.error + ")") +
+           " with" + as_flags(trial.setting);
+}
+
+} // namespace
+
+void tune(const TuneOptions& options, Console& console) {
+    validate_embed(options.embed);
+    validate_search(options);
+    const Dataset data = load_input(options.embed.input, console.context());
+    console.warn(data.warnings);
+
+    Json search{{"space", options.space},
+                {"objective", options.objective},
+                {"search", options.search},
+                {"trial_epochs", options.trial_epochs}};
+    Json identity = describe_map(options.embed);
+    identity.erase("epochs"); // Only the final map has them.
+    identity.update(search);
+    identity.update(Json{{"version", version}, {"data", fingerprint(data, console.context())}});
+    TrialLog log(identity, options.objective);
+    if (!options.restart) {
+        log.load(options.embed.out);
+    }
+    const std::size_t resumed = log.trials().size();
+    if (resumed != 0) {
+        console.say("going on after trial " + std::to_string(resumed - 1));
+    }
+    const double opened = console.seconds();
+
+    const auto on_trial = [&](const ionfold::tune::Trial& trial) {
+        log.add(trial);
+        io::StagedFiles out(options.embed.out);
+        log.write(out);
+        out.commit();
+        console.say(report_of(log.trials().size() - 1, trial));
+    };
+    try {
+        Search found = run_search(options, data, log.trials(), on_trial, console.context());
+        console.say("the best is " + report_of(found.best, log.trials()[found.best]));
+        search.update(Json{{"trials", log.trials().size()},
+                           {"resumed", resumed},
+                           {"best_trial", found.best},
+                           {"best_loss", log.trials()[found.best].loss.value_or(0)}});
+        io::StagedFiles out(options.embed.out);
+        log.write(out);
+        write_run(out, found.options, data, std::move(found.map),
+                  {{"tune", search}, {"seconds", {{"open", opened}}}}, console);
+    } catch (const Cancelled&) {
+        if (log.trials().empty()) {
+            throw;
+        }
+        throw Paused("interrupted; the finished trials are kept, and the same command without "
+                     "--restart goes on");
+    }
+}
+
+} // namespace cli

@@ -1,0 +1,87 @@
+#pragma once
+
+#include "ionfold/affinity/concept.hpp"
+#include "ionfold/affinity/fuzzy_simplicial_set.hpp"
+#include "ionfold/affinity/spatial.hpp"
+#include "ionfold/core/affinity_matrix.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/neighbor_graph.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/metric/points.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+namespace ionfold::affinity {
+
+/// `(1 - share) * a + share * b`, with `b` first scaled to the total weight of `a`.
+inline AffinityMatrix blend(const AffinityMatrix& a, const AffinityMatrix& b, float share,
+                            const Job& job) {
+    detail::require_between("the share of the second matrix", share, 0, 1);
+    detail::require_between("the size of the second matrix", b.size(), a.size(), a.size());
+    if (share == 0 || share == 1) {
+        return share == 0 ? a : b;
+    }
+    const double total_a = std::accumulate(a.weights().begin(), a.weights().end(), 0.0);
+    const double total_b = std::accumulate(b.weights().begin(), b.weights().end(), 0.0);
+    const float factor =
+        total_a > 0 && total_b > 0 ? detail::saturate(double{share} * total_a / total_b) : share;
+    const auto for_each_edge = [&](const auto& use) {
+        job.parallel_for(a.size(), 2048, [&](const Chunk& chunk) {
+            for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
+                std::size_t i = a.offsets()[row];
+                std::size_t j = b.offsets()[row];
+                for (std::size_t place = 0; i < a.offsets()[row + 1] || j < b.offsets()[row + 1];) {
+                    const Index in_a = i < a.offsets()[row + 1] ? a.columns()[i] : no_index;
+                    const Index in_b = j < b.offsets()[row + 1] ? b.columns()[j] : no_index;
+                    const float from_a = in_a <= in_b ? a.weights()[i++] : 0.0F;
+                    const float from_b = in_b <= in_a ? b.weights()[j++] : 0.0F;
+                    use(row, place++, std::min(in_a, in_b),
+                        ((1 - share) * from_a) + (factor * from_b));
+                }
+            }
+        });
+    };
+    return detail::collect_edges(a.size(), for_each_edge);
+}
+
+/// UMAPLUS (Jansen 2021, 3-19): any spectral affinity, blended with the `spatial` one. The data
+/// must be a `Dataset` with positions, unless the weight is 0.
+template <Affinity Spectral = FuzzySimplicialSet>
+struct SpatialBlend {
+    Spectral spectral{};
+
+    /// The share of the attraction that comes from adjacent pixels: 0 is the spectral affinity
+    /// alone, and 1 the positions alone. Raising it smooths noise, and in the end detail too.
+    float spatial_weight = 0.5F;
+
+    /// Does not count the pixel itself. 4, 12, 28, 48, 80, 112, 148 and 196 are whole discs.
+    std::size_t spatial_neighbors = 12;
+
+    void validate() const {
+        detail::validate(spectral);
+        detail::require_between("spatial_weight", spatial_weight, 0, 1);
+        detail::require_between("spatial_neighbors", spatial_neighbors, 1, 10'000);
+    }
+
+    [[nodiscard]] std::size_t neighbors_needed() const { return spectral.neighbors_needed(); }
+    [[nodiscard]] std::size_t pixels_needed() const {
+        return spatial_weight > 0 ? spatial_neighbors : 0;
+    }
+
+    AffinityMatrix weigh(const NeighborGraph& graph, const Points& points, Job& job) const {
+        validate();
+        if (spatial_weight == 0) {
+            return affinity::weigh(spectral, graph, points, job);
+        }
+        const AffinityMatrix adjacent =
+            spatial(points.geometry(), points.row_map(), spatial_neighbors, job);
+        return blend(affinity::weigh(spectral, graph, points, job), adjacent, spatial_weight, job);
+    }
+};
+
+} // namespace ionfold::affinity

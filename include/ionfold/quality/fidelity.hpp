@@ -1,0 +1,187 @@
+#pragma once
+
+// How well an embedding keeps the neighbours and distances of the data. It has a row for each row
+// of the input, of which those that are points are judged.
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/core/neighbor_graph.hpp"
+#include "ionfold/core/sorting.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/linalg/kd_index.hpp"
+#include "ionfold/metric/minkowski.hpp"
+#include "ionfold/metric/points.hpp"
+#include "ionfold/quality/judged.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <numeric>
+#include <span>
+#include <vector>
+
+namespace ionfold {
+namespace detail {
+
+/// Fills `list` with a point's neighbours in the map, at their compared distances in the data.
+inline void find_map_neighbors(const KdIndex& index, const Matrix& positions, Index point,
+                               Points::Reader& reader, std::span<Neighbor> list) {
+    std::fill(list.begin(), list.end(), Neighbor{});
+    index.find(positions.row(point), point, list);
+    const Row query = reader.row(point);
+    for (Neighbor& neighbor : list) {
+        reader.compare(query, {&neighbor.index, 1}, {&neighbor.distance, 1});
+    }
+}
+
+/// For each map neighbour of some probes, the number of points that are nearer in the data.
+/// The probes stay in cache while all points pass by once.
+inline std::vector<std::size_t> count_nearer(const Points& points, std::span<const Index> probes,
+                                             const NeighborGraph& lists, const Job& job) {
+    std::vector<std::size_t> counts(probes.size() * lists.width());
+    std::vector<float> values(probes.size());
+    Points::Reader reader(points);
+    for (Index point = 0; point < points.size(); ++point) {
+        if (point % 256 == 0) {
+            job.check_cancelled();
+        }
+        reader.compare(reader.row(point), probes, values);
+        for (std::size_t probe = 0; probe < probes.size(); ++probe) {
+            const auto list = lists.neighbors(probe);
+            for (std::size_t i = point == probes[probe] ? 0 : list.size();
+                 i > 0 && values[probe] < list[i - 1].distance; --i) {
+                counts[(probe * lists.width()) + i - 1] += list[i - 1].index != point ? 1U : 0U;
+            }
+        }
+    }
+    return counts;
+}
+
+/// Of values that are not negative; ties share their mean rank.
+inline std::vector<double> ranks_of(std::span<const float> values) {
+    std::vector<std::uint64_t> keys(values.size());
+    for (std::size_t i = 0; i < keys.size(); ++i) {
+        keys[i] = (std::uint64_t{std::bit_cast<std::uint32_t>(values[i])} << 33U >> 1U) | i;
+    }
+    sort_keys(keys);
+    std::vector<double> ranks(keys.size());
+    for (std::size_t first = 0, end = 0; first < keys.size(); first = end) {
+        while (end < keys.size() && keys[end] >> 32U == keys[first] >> 32U) {
+            ++end;
+        }
+        for (std::size_t i = first; i < end; ++i) {
+            ranks[static_cast<Index>(keys[i])] = static_cast<double>(first + end) / 2;
+        }
+    }
+    return ranks;
+}
+
+} // namespace detail
+
+namespace quality {
+
+struct FidelityOptions {
+    /// The size of a neighbourhood, without the point itself; less if there are few points.
+    std::size_t neighbors = 15;
+
+    /// Random points that stand for all; 0 takes all. Each is compared with every point.
+    std::size_t probes = 1000;
+
+    void validate() const {
+        detail::require_between("neighbors", neighbors, 1, 10'000);
+        if (probes != 0) {
+            detail::require_at_least("probes", probes, 4);
+        }
+    }
+};
+
+/// From 0 to 1: how near in the data the neighbours in the map are, by rank. Chance gives 0.5.
+inline double trustworthiness(const Points& points, const Matrix& embedding,
+                              const FidelityOptions& options, const Job& job) {
+    options.validate();
+    const Matrix positions =
+        detail::near_unit_size(detail::positions_of_points(embedding, points.row_map()));
+    const std::size_t k = std::min(options.neighbors, (points.size() - 1) / 2);
+    const std::vector<Index> probes =
+        detail::uniform_sample(points.size(), options.probes, job.random("quality probes"));
+    const detail::KdIndex index(positions);
+    std::vector<std::size_t> excess(job.workers());
+    job.parallel_for("trustworthiness", probes.size(), 32, [&](const Chunk& chunk) {
+        const auto some = std::span(probes).subspan(chunk.begin, chunk.size());
+        NeighborGraph lists(some.size(), k);
+        Points::Reader reader(points);
+        for (std::size_t i = 0; i < some.size(); ++i) {
+            detail::find_map_neighbors(index, positions, some[i], reader, lists.slots(i));
+            detail::sort_neighbors(lists.slots(i));
+        }
+        for (const std::size_t nearer : detail::count_nearer(points, some, lists, job)) {
+            excess[chunk.worker] += std::max(nearer + 1, k) - k;
+        }
+    });
+    const std::size_t total = std::accumulate(excess.begin(), excess.end(), std::size_t{0});
+    return 1 - (2 * static_cast<double>(total) / static_cast<double>(probes.size() * k) /
+                static_cast<double>((2 * points.size()) - (3 * k) - 1));
+}
+
+/// Spearman's correlation between the distances in the data and in the map, over all pairs of the
+/// probes, of which it takes 4,096 at the most.
+inline double distance_correlation(const Points& points, const Matrix& embedding,
+                                   const FidelityOptions& options, const Job& job) {
+    options.validate();
+    const Matrix positions =
+        detail::near_unit_size(detail::positions_of_points(embedding, points.row_map()));
+    const std::vector<Index> probes = detail::uniform_sample(
+        points.size(), options.probes == 0 ? 4096 : std::min<std::size_t>(options.probes, 4096),
+        job.random("quality probes"));
+    std::vector<float> in_data(probes.size() * (probes.size() - 1) / 2);
+    std::vector<float> in_map(in_data.size());
+    job.parallel_for("distances", probes.size(), 8, [&](const Chunk& chunk) {
+        Points::Reader reader(points);
+        for (std::size_t i = std::max<std::size_t>(chunk.begin, 1); i < chunk.end; ++i) {
+            const std::size_t first = i * (i - 1) / 2;
+            reader.compare(reader.row(probes[i]), {probes.data(), i}, {&in_data[first], i});
+            for (std::size_t j = 0; j < i; ++j) {
+                in_data[first + j] = points.finish(in_data[first + j]);
+                in_map[first + j] =
+                    metric::Euclidean{}(positions.row(probes[i]), positions.row(probes[j]));
+            }
+        }
+    });
+    return detail::pearson(detail::ranks_of(in_data), detail::ranks_of(in_map));
+}
+
+/// For each row, the share of its neighbours in the map that are neighbours in the data too; NaN
+/// for a row that is no point. Both neighbourhoods are as wide as `graph`, a search of the points.
+/// One that ties with the last true neighbour counts. The mean is the neighbour preservation.
+inline std::vector<float> kept_neighbors(const Points& points, const NeighborGraph& graph,
+                                         const Matrix& embedding, const Job& job) {
+    const RowMap& map = points.row_map();
+    const Matrix positions = detail::near_unit_size(detail::positions_of_points(embedding, map));
+    detail::require_between("the size of the graph", graph.size(), points.size(), points.size());
+    const detail::KdIndex index(positions);
+    std::vector<float> shares(map.rows(), std::numeric_limits<float>::quiet_NaN());
+    job.parallel_for("kept neighbours", points.size(), 128, [&](const Chunk& chunk) {
+        Points::Reader reader(points);
+        std::vector<Neighbor> list;
+        for (auto point = static_cast<Index>(chunk.begin); point < chunk.end; ++point) {
+            list.resize(std::min(graph.neighbors(point).size(), points.size() - 1));
+            if (list.empty()) {
+                continue;
+            }
+            detail::find_map_neighbors(index, positions, point, reader, list);
+            const float last = graph.neighbors(point).back().distance * (1 + 1e-6F);
+            const auto kept = std::count_if(list.begin(), list.end(), [&](const Neighbor& other) {
+                return points.finish(other.distance) <= last;
+            });
+            shares[map.row_of_point[point]] =
+                static_cast<float>(kept) / static_cast<float>(list.size());
+        }
+    });
+    return shares;
+}
+
+} // namespace quality
+} // namespace ionfold

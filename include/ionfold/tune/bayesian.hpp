@@ -1,0 +1,192 @@
+#pragma once
+
+#include "ionfold/core/random.hpp"
+#include "ionfold/tune/concept.hpp"
+#include "ionfold/tune/gaussian_process.hpp"
+#include "ionfold/tune/naive.hpp"
+#include "ionfold/tune/space.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <functional>
+#include <limits>
+#include <numbers>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ionfold {
+namespace tune {
+
+/// How worthwhile a trial is, from its predicted loss and the least loss so far. Higher is better.
+template <class A>
+concept Acquisition = requires(const A& policy, Prediction prediction, double least) {
+    { policy(prediction, least) } -> std::convertible_to<double>;
+};
+
+/// The expected amount by which a trial beats the best (Jansen 2021, 3-22).
+struct ExpectedImprovement {
+    /// In units of the loss. Raising it explores more.
+    double margin = 0;
+
+    double operator()(Prediction prediction, double least) const {
+        const double gain = least - margin - prediction.mean;
+        if (prediction.deviation <= 0) {
+            return std::max(gain, 0.0);
+        }
+        const double z = gain / prediction.deviation;
+        return (gain * std::erfc(-z / std::numbers::sqrt2) / 2) +
+               (prediction.deviation * std::exp(-z * z / 2) / std::sqrt(2 * std::numbers::pi));
+    }
+};
+
+/// The lowest loss that is plausible.
+struct LowerConfidenceBound {
+    /// Raising it explores more.
+    double deviations = 2;
+
+    double operator()(Prediction prediction, double /*least*/) const {
+        return (deviations * prediction.deviation) - prediction.mean;
+    }
+};
+
+} // namespace tune
+
+namespace detail {
+
+/// What a Gaussian process sees of a point of the unit cube: whole values are snapped to their
+/// places, and a categorical parameter becomes one coordinate a category.
+inline std::vector<double> features_of(const tune::Space& space, std::span<const double> unit) {
+    std::vector<double> features;
+    for (std::size_t i = 0; i < space.size(); ++i) {
+        const double value = space[i].from_unit(unit[i]);
+        for (std::size_t category = 0; category < space[i].categories().size(); ++category) {
+            features.push_back(space[i].nth(category) == value ? std::sqrt(0.5) : 0.0);
+        }
+        if (space[i].categories().empty()) {
+            features.push_back(space[i].to_unit(value));
+        }
+    }
+    return features;
+}
+
+/// Point `number` of a Latin hypercube of `count` points.
+inline std::vector<double> latin_point(std::size_t dims, std::size_t number, std::size_t count,
+                                       Random random) {
+    std::vector<double> unit(dims);
+    for (std::size_t d = 0; d < dims; ++d) {
+        const Random order = random.stream(d);
+        double rank = order.uniform(count + number);
+        for (std::size_t other = 0; other < count; ++other) {
+            rank += order.bits(other) < order.bits(number) ? 1 : 0;
+        }
+        unit[d] = rank / static_cast<double>(count);
+    }
+    return unit;
+}
+
+using Candidate = std::pair<double, std::vector<double>>;
+
+/// High points of `worth` in the unit cube, best first: random ones, of which the best few and
+/// `incumbent` are improved by random steps that shrink when they fail.
+inline std::vector<Candidate>
+find_peaks(const std::function<double(std::span<const double>)>& worth,
+           const std::vector<double>& incumbent, Random random) {
+    constexpr std::size_t climbers = 6;
+    const std::size_t dims = incumbent.size();
+    std::size_t drawn = 0;
+    std::vector<Candidate> candidates(1000, {0, incumbent});
+    for (auto& [value, unit] : candidates) {
+        std::generate(unit.begin(), unit.end(), [&] { return random.uniform(drawn++); });
+        value = worth(unit);
+    }
+    std::sort(candidates.begin(), candidates.end(), std::greater<>());
+    candidates[climbers - 1] = {worth(incumbent), incumbent};
+    for (auto& [value, unit] : std::span(candidates).first(climbers)) {
+        double step = 0.08;
+        for (std::size_t round = 0; round < 60 + (40 * dims) && step > 1e-5; ++round) {
+            std::vector<double> moved = unit;
+            for (double& place : moved) {
+                place = std::clamp(place + (step * double{random.normal(drawn++)}), 0.0, 1.0);
+            }
+            const double reached = worth(moved);
+            step *= reached > value ? 1.4 : 0.93;
+            if (reached > value) {
+                value = reached;
+                unit = std::move(moved);
+            }
+        }
+    }
+    std::sort(candidates.begin(), candidates.end(), std::greater<>());
+    return candidates;
+}
+
+} // namespace detail
+
+namespace tune {
+
+/// Bayesian optimisation (Jansen 2021, 3-4-2): it fits a Gaussian process to the trials, and tries
+/// the new setting that the acquisition rates highest. A failed trial counts as the worst one.
+/// A proposal's time grows as the cube of the trials; it suits up to a few hundred.
+template <Covariance Kernel = Matern52, Acquisition Worth = ExpectedImprovement>
+struct Bayesian {
+    Kernel kernel{};
+    Worth acquisition{};
+
+    /// The first trials are spread over the space. If not given, two more than twice the
+    /// parameters.
+    std::optional<std::size_t> initial_trials{};
+
+    [[nodiscard]] std::optional<Setting> propose(const Space& space, std::span<const Trial> trials,
+                                                 Random random) const {
+        const std::size_t initial = initial_trials.value_or((2 * space.size()) + 2);
+        std::vector<detail::Candidate> candidates;
+        if (trials.size() < initial) {
+            candidates.emplace_back(0, detail::latin_point(space.size(), trials.size(), initial,
+                                                           random.stream("latin")));
+        } else if (std::any_of(trials.begin(), trials.end(),
+                               [](const Trial& trial) { return trial.loss.has_value(); })) {
+            candidates = rate(space, trials, random.stream("peaks").stream(trials.size()));
+        }
+        for (const detail::Candidate& candidate : candidates) {
+            if (Setting setting = space.from_unit(candidate.second);
+                !detail::find_trial(trials, setting)) {
+                return setting;
+            }
+        }
+        return RandomSearch::propose(space, trials, random);
+    }
+
+private:
+    [[nodiscard]] std::vector<detail::Candidate>
+    rate(const Space& space, std::span<const Trial> trials, Random random) const {
+        double worst = std::numeric_limits<double>::lowest();
+        for (const Trial& trial : trials) {
+            worst = std::max(worst, trial.loss.value_or(worst));
+        }
+        std::vector<std::vector<double>> points;
+        std::vector<double> losses;
+        for (const Trial& trial : trials) {
+            points.push_back(detail::features_of(space, space.to_unit(trial.setting)));
+            losses.push_back(std::clamp(trial.loss.value_or(worst), -1e300, 1e300));
+        }
+        const auto process = GaussianProcess<Kernel>::fit(points, losses, kernel);
+        // The model's best, not the luckiest: the losses may be noisy.
+        for (std::size_t i = 0; i < points.size(); ++i) {
+            losses[i] = process.predict(points[i]).mean;
+        }
+        const auto least = std::min_element(losses.begin(), losses.end());
+        return detail::find_peaks(
+            [&](std::span<const double> unit) {
+                return acquisition(process.predict(detail::features_of(space, unit)), *least);
+            },
+            space.to_unit(trials[static_cast<std::size_t>(least - losses.begin())].setting),
+            random);
+    }
+};
+
+} // namespace tune
+} // namespace ionfold

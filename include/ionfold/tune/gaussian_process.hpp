@@ -1,0 +1,247 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/simd.hpp" // Before Eigen, for its warning settings.
+
+#include <Eigen/Cholesky>
+#include <Eigen/Core>
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <numbers>
+#include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ionfold::tune {
+
+/// The correlation of two points as a function of `r^2`, their squared distance in length scales,
+/// and its derivative by `r^2`. It is 1 at 0.
+template <class K>
+concept Covariance = requires(const K& kernel, double squared) {
+    { kernel(squared) } -> std::convertible_to<double>;
+    { kernel.slope(squared) } -> std::convertible_to<double>;
+};
+
+/// For functions that are twice differentiable.
+struct Matern52 {
+    double operator()(double squared) const {
+        const double r = std::sqrt(5 * squared);
+        return (1 + r + (r * r / 3)) * std::exp(-r);
+    }
+    static double slope(double squared) {
+        const double r = std::sqrt(5 * squared);
+        return -5.0 / 6 * (1 + r) * std::exp(-r);
+    }
+};
+
+/// For rougher functions.
+struct Matern32 {
+    double operator()(double squared) const {
+        const double r = std::sqrt(3 * squared);
+        return (1 + r) * std::exp(-r);
+    }
+    static double slope(double squared) { return -1.5 * std::exp(-std::sqrt(3 * squared)); }
+};
+
+/// For very smooth functions.
+struct SquaredExponential {
+    double operator()(double squared) const { return std::exp(-squared / 2); }
+    static double slope(double squared) { return -std::exp(-squared / 2) / 2; }
+};
+
+/// The variances are in units of that of the observed values.
+struct Hyperparameters {
+    std::vector<double> length_scales{}; ///< One for each coordinate.
+    double variance = 1;
+    double noise = 1e-6;
+};
+
+/// Of the function itself, without the noise.
+struct Prediction {
+    double mean = 0;
+    double deviation = 0;
+};
+
+/// Gaussian-process regression (Jansen 2021, 3-20). The values are standardised first, so that the
+/// prior's mean is theirs.
+template <Covariance Kernel = Matern52>
+class GaussianProcess {
+public:
+    using Point = std::vector<double>;
+
+    GaussianProcess(std::vector<Point> points, std::span<const double> values,
+                    Hyperparameters hyperparameters, Kernel kernel = {})
+        : kernel_(std::move(kernel)), points_(std::move(points)),
+          values_(static_cast<Eigen::Index>(values.size())) {
+        detail::require_at_least("the number of points", points_.size(), 1);
+        detail::require_one_a_row("values", values.size(), points_.size());
+        const auto count = static_cast<double>(values.size());
+        offset_ = std::accumulate(values.begin(), values.end(), 0.0) / count;
+        std::transform(values.begin(), values.end(), values_.begin(),
+                       [this](double value) { return value - offset_; });
+        const double largest = values_.cwiseAbs().maxCoeff();
+        if (!std::isfinite(offset_) || !std::isfinite(largest)) {
+            throw DataError("the values of a Gaussian process must be finite");
+        }
+        scale_ = largest > 0 ? largest * ((values_ / largest).norm() / std::sqrt(count)) : 1.0;
+        values_ /= scale_;
+        condition(std::move(hyperparameters));
+    }
+
+    /// With the most probable hyperparameters, under weak priors that suit the unit cube.
+    static GaussianProcess fit(std::vector<Point> points, std::span<const double> values,
+                               Kernel kernel = {}) {
+        const std::size_t dims = points.empty() ? 0 : points[0].size();
+        GaussianProcess process(std::move(points), values, {Point(dims, 1.0), 1, 0.1},
+                                std::move(kernel));
+        auto best = process.climb({Point(dims, 0.3), 1, 1e-4});
+        if (auto other = process.climb({Point(dims, 1.0), 1, 0.1}); other.first > best.first) {
+            best = std::move(other);
+        }
+        process.condition(std::move(best.second));
+        return process;
+    }
+
+    [[nodiscard]] const Hyperparameters& hyperparameters() const { return hyper_; }
+
+    [[nodiscard]] Prediction predict(std::span<const double> point) const {
+        require_point(point);
+        Eigen::VectorXd between(values_.size());
+        for (Eigen::Index i = 0; i < between.size(); ++i) {
+            between[i] = hyper_.variance * kernel_(squared_distance(point, at(i)));
+        }
+        const double mean = between.dot(weights_);
+        const double known = factor_.matrixL().solve(between).squaredNorm();
+        return {offset_ + (scale_ * mean),
+                scale_ * std::sqrt(std::max(hyper_.variance - known, 0.0))};
+    }
+
+    /// The log marginal likelihood of the standardised values.
+    [[nodiscard]] double log_likelihood() const {
+        return -(values_.dot(weights_) / 2) - factor_.matrixLLT().diagonal().array().log().sum() -
+               (static_cast<double>(values_.size()) * std::log(2 * std::numbers::pi) / 2);
+    }
+
+    /// Its derivatives by the logarithms of the length scales, the variance and the noise.
+    [[nodiscard]] std::vector<double> gradient() const {
+        const Eigen::Index count = values_.size();
+        const std::size_t dims = hyper_.length_scales.size();
+        std::vector<double> result(dims + 2);
+        for (Eigen::Index i = 0; i < count; ++i) {
+            const Eigen::VectorXd inverse = factor_.solve(Eigen::VectorXd::Unit(count, i));
+            const double own = ((weights_[i] * weights_[i]) - inverse[i]) / 2;
+            result[dims] += own * hyper_.variance;
+            result[dims + 1] += own * hyper_.noise;
+            for (Eigen::Index j = 0; j < i; ++j) {
+                const double pull = ((weights_[i] * weights_[j]) - inverse[j]) * hyper_.variance;
+                const double squared = squared_distance(at(i), at(j));
+                const double slope = pull * kernel_.slope(squared);
+                result[dims] += pull * kernel_(squared);
+                for (std::size_t d = 0; d < dims; ++d) {
+                    const double step = (at(i)[d] - at(j)[d]) / hyper_.length_scales[d];
+                    result[d] -= 2 * slope * step * step;
+                }
+            }
+        }
+        return result;
+    }
+
+private:
+    /// A normal prior on a logarithm, and its bounds.
+    struct Prior {
+        double mean;
+        double deviation;
+        double low;
+        double high;
+    };
+
+    [[nodiscard]] const Point& at(Eigen::Index i) const {
+        return points_[static_cast<std::size_t>(i)];
+    }
+
+    void require_point(std::span<const double> point) const {
+        const std::size_t dims = hyper_.length_scales.size();
+        detail::require_between("the number of coordinates", point.size(), dims, dims);
+        for (const double value : point) {
+            detail::require_between("a coordinate", value, -1e100, 1e100);
+        }
+    }
+
+    [[nodiscard]] double squared_distance(std::span<const double> a,
+                                          std::span<const double> b) const {
+        double total = 0;
+        for (std::size_t d = 0; d < a.size(); ++d) {
+            const double step = (a[d] - b[d]) / hyper_.length_scales[d];
+            total += step * step;
+        }
+        return total;
+    }
+
+    void condition(Hyperparameters hyperparameters) {
+        hyper_ = std::move(hyperparameters);
+        for (const double scale : hyper_.length_scales) {
+            detail::require_positive("a length scale", scale);
+        }
+        detail::require_positive("the variance", hyper_.variance);
+        detail::require_at_least("the noise", hyper_.noise, 0);
+        Eigen::MatrixXd covariance = Eigen::MatrixXd::Zero(values_.size(), values_.size());
+        for (Eigen::Index i = 0; i < values_.size(); ++i) {
+            require_point(at(i));
+            covariance(i, i) = hyper_.variance + hyper_.noise;
+            for (Eigen::Index j = 0; j < i; ++j) {
+                covariance(i, j) = hyper_.variance * kernel_(squared_distance(at(i), at(j)));
+            }
+        }
+        if (factor_.compute(covariance).info() != Eigen::Success) {
+            throw DataError("the covariance of a Gaussian process is singular; raise its noise");
+        }
+        weights_ = factor_.solve(values_);
+    }
+
+    /// Resilient propagation: each logarithm steps along the sign of its derivative, by a length
+    /// that grows while the sign holds. Returns the best log posterior, and where it was.
+    std::pair<double, Hyperparameters> climb(Hyperparameters now) {
+        const std::size_t dims = now.length_scales.size();
+        std::vector<Prior> priors(dims, {-0.5, 1, -4.5, 4.5});
+        priors.push_back({0, 2, -5, 9});
+        priors.push_back({-8, 4, -18, 1});
+        std::vector<double> steps(priors.size(), 0.25);
+        std::vector<double> before(priors.size());
+        std::pair best(-1e300, now);
+        for (int round = 0; round < 40; ++round) {
+            condition(now);
+            double posterior = log_likelihood();
+            const std::vector<double> slopes = gradient();
+            for (std::size_t i = 0; i < priors.size(); ++i) {
+                double& variance = i == dims ? now.variance : now.noise;
+                double& value = i < dims ? now.length_scales[i] : variance;
+                const double z = (std::log(value) - priors[i].mean) / priors[i].deviation;
+                posterior -= z * z / 2;
+                const double slope = slopes[i] - (z / priors[i].deviation);
+                steps[i] = std::min(steps[i] * (slope * before[i] < 0 ? 0.5 : 1.2), 1.5);
+                before[i] = slope;
+                value = std::exp(std::clamp(std::log(value) + std::copysign(steps[i], slope),
+                                            priors[i].low, priors[i].high));
+            }
+            if (posterior > best.first) {
+                best = {posterior, hyper_};
+            }
+        }
+        return best;
+    }
+
+    Kernel kernel_;
+    std::vector<Point> points_;
+    Eigen::VectorXd values_; ///< Standardised.
+    double offset_ = 0;
+    double scale_ = 1;
+    Hyperparameters hyper_;
+    Eigen::LLT<Eigen::MatrixXd> factor_;
+    Eigen::VectorXd weights_;
+};
+
+} // namespace ionfold::tune

@@ -1,0 +1,172 @@
+#pragma once
+
+#include "ionfold/cluster/k_means.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/function_rows.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/core/row_map.hpp"
+#include "ionfold/core/rows.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/linalg/centering.hpp"
+#include "ionfold/linalg/subspace.hpp"
+#include "ionfold/metric/any.hpp"
+#include "ionfold/metric/points.hpp"
+#include "ionfold/preprocess/select.hpp"
+#include "ionfold/preprocess/transform.hpp"
+#include "ionfold/quality/judged.hpp"
+
+#include <algorithm>
+#include <cstddef>
+#include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ionfold::tune {
+
+/// Judges a map without labels: how much of some channels that it has not seen do its segments
+/// explain? Noise explains nothing, and tiles of the pixel grid cut across the tissue's regions.
+/// Turning, moving or scaling the map does not change the loss.
+///
+///     const Result map = umap(HeldOut::shown(spectra), options);
+///     const double loss = HeldOut(spectra, metric, map.status, job)(map.embedding, job);
+class HeldOut {
+public:
+    /// Every fourth of 64 stretches of the axis, so that a peak is seldom on both sides.
+    static std::vector<std::size_t> hidden_channels(std::size_t channels) {
+        if (channels < 4) {
+            throw DataError(detail::concat("the held-out objective needs 4 or more channels, and "
+                                           "the data has ",
+                                           channels));
+        }
+        const std::size_t stretches = std::min<std::size_t>(channels, 64);
+        std::vector<std::size_t> hidden;
+        for (std::size_t channel = 0; channel < channels; ++channel) {
+            if ((channel * stretches / channels) % 4 == 1) {
+                hidden.push_back(channel);
+            }
+        }
+        return hidden;
+    }
+
+    /// What the maps are to be made from: the spectra with zeros in the hidden channels.
+    static AnyRows shown(const AnyRows& spectra) {
+        return preprocess::transform(spectra, spectra.channels(),
+                                     [hidden = hidden_channels(spectra.channels())](
+                                         std::size_t, Row in, std::span<float> out) {
+                                         std::copy(in.begin(), in.end(), out.begin());
+                                         for (const std::size_t channel : hidden) {
+                                             out[channel] = 0;
+                                         }
+                                     });
+    }
+
+    /// `status` is that of the shown rows; the empty ones are not judged.
+    HeldOut(const AnyRows& spectra, const metric::Any& metric, std::span<const RowStatus> status,
+            const Job& job)
+        : input_rows_(spectra.rows()) {
+        detail::require_one_a_row("status values", status.size(), spectra.rows());
+        const std::vector<Index> sample = choose_rows(status, spectra.channels(), job);
+        Job unreported = job;
+        const Points points(FunctionRows(sample.size(), spectra.channels(),
+                                         [&](std::size_t i, std::span<float> out) {
+                                             spectra.read(sample[i], 1, out);
+                                         }),
+                            metric, unreported, {.max_copies = sample.size()});
+        for (const Index i : points.row_map().row_of_point) {
+            rows_.push_back(sample[i]);
+        }
+        summarize(preprocess::select_channels(points, hidden_channels(spectra.channels())),
+                  points.magnitude(), job);
+    }
+
+    /// From 0 to about 1: the share of the variance that the segments leave unexplained, as a mean
+    /// over k-means with several numbers of segments.
+    [[nodiscard]] double operator()(const Matrix& embedding, const Job& job) const {
+        detail::require_embedding_of(input_rows_, embedding);
+        Matrix positions(rows_.size(), embedding.cols());
+        for (std::size_t i = 0; i < rows_.size(); ++i) {
+            std::copy_n(embedding.row(rows_[i]).begin(), embedding.cols(),
+                        positions.row(i).begin());
+        }
+        std::vector<double> losses;
+        for (const std::size_t wanted : {4U, 6U, 8U, 12U, 16U}) {
+            const std::size_t clusters = std::min(wanted, rows_.size() / 2);
+            losses.push_back(unexplained(
+                cluster::k_means(positions, {.clusters = clusters, .max_iterations = 30}, job)));
+        }
+        return std::accumulate(losses.begin(), losses.end(), 0.0) /
+               static_cast<double>(losses.size());
+    }
+
+private:
+    static constexpr std::size_t components = 16;
+
+    static std::vector<Index> choose_rows(std::span<const RowStatus> status, std::size_t channels,
+                                          const Job& job) {
+        std::vector<Index> filled;
+        for (Index row = 0; row < status.size(); ++row) {
+            if (status[row] != RowStatus::empty) {
+                filled.push_back(row);
+            }
+        }
+        if (filled.size() < 4) {
+            throw DataError(detail::concat(
+                "the held-out objective needs 4 or more rows that are not empty, and has ",
+                filled.size()));
+        }
+        const std::size_t most =
+            std::clamp<std::size_t>((std::size_t{32} << 20U) / channels, 2000, 10'000);
+        std::vector<Index> sample =
+            detail::uniform_sample(filled.size(), most, job.random("held-out rows"));
+        for (Index& row : sample) {
+            row = filled[row];
+        }
+        return sample;
+    }
+
+    /// Keeps the leading principal components of the hidden channels.
+    void summarize(const AnyRows& hidden, float magnitude, const Job& job) {
+        std::vector<Index> all(hidden.rows());
+        std::iota(all.begin(), all.end(), Index{0});
+        const detail::Centering centering = detail::center(hidden, all, magnitude, job);
+        const Matrix axes = detail::Scatter(hidden, all, centering, job)
+                                .principal_axes(components, 16, 2, job.random("held-out axes"))
+                                .vectors;
+        targets_ = Matrix(hidden.rows(), components);
+        detail::project_rows(
+            hidden, centering, axes, {}, job, [&](std::size_t i, Row /*centred*/, Row coordinates) {
+                std::copy_n(coordinates.begin(), components, targets_.row(i).begin());
+            });
+        for (const float value : targets_.values()) {
+            squares_ += double{value} * double{value};
+        }
+    }
+
+    /// Corrected for the degrees of freedom, so that random segments give 1.
+    [[nodiscard]] double unexplained(const cluster::KMeans& segments) const {
+        std::vector<double> sums(segments.centres.rows() * components);
+        std::vector<double> sizes(segments.centres.rows());
+        for (std::size_t i = 0; i < rows_.size(); ++i) {
+            sizes[segments.labels[i]] += 1;
+            for (std::size_t j = 0; j < components; ++j) {
+                sums[(segments.labels[i] * components) + j] += double{targets_(i, j)};
+            }
+        }
+        double left = squares_;
+        for (std::size_t i = 0; i < sums.size(); ++i) {
+            left -= sums[i] * sums[i] / std::max(sizes[i / components], 1.0);
+        }
+        return squares_ > 0 ? left / squares_ * static_cast<double>(rows_.size() - 1) /
+                                  static_cast<double>(rows_.size() - sizes.size())
+                            : 1.0;
+    }
+
+    std::size_t input_rows_;
+    std::vector<Index> rows_;
+    Matrix targets_;
+    double squares_ = 0;
+};
+
+} // namespace ionfold::tune

@@ -1,0 +1,176 @@
+#pragma once
+
+#include "ionfold/core/context.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/random.hpp"
+#include "ionfold/tune/bayesian.hpp"
+#include "ionfold/tune/concept.hpp"
+#include "ionfold/tune/space.hpp"
+
+#include <chrono>
+#include <cmath>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <optional>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ionfold::tune {
+
+/// Any strategy behind one type, to which they convert implicitly.
+class AnyStrategy {
+public:
+    template <class S>
+        requires(!std::same_as<S, AnyStrategy> && Strategy<S>)
+    AnyStrategy(S policy) { // NOLINT(*-explicit-*)
+        detail::validate(policy);
+        propose_ = [policy = std::move(policy)](const Space& space, std::span<const Trial> trials,
+                                                Random random) {
+            return policy.propose(space, trials, random);
+        };
+    }
+
+    [[nodiscard]] std::optional<Setting> propose(const Space& space, std::span<const Trial> trials,
+                                                 Random random) const {
+        return propose_(space, trials, random);
+    }
+
+private:
+    std::function<std::optional<Setting>(const Space&, std::span<const Trial>, Random)> propose_;
+};
+
+/// When a search ends: at the first limit that is reached. All count the trials told earlier too.
+struct Budget {
+    std::optional<std::size_t> trials{};
+
+    /// No trial begins once the trials have taken this long.
+    std::optional<double> seconds{};
+
+    /// The early stop: this many trials in a row without a new least loss.
+    std::optional<std::size_t> patience{};
+
+    void validate() const {
+        detail::require_at_least("trials", trials.value_or(1), 1);
+        detail::require_positive("seconds", seconds.value_or(1));
+        detail::require_at_least("patience", patience.value_or(1), 1);
+        if (!trials && !seconds && !patience) {
+            throw OptionError("the budget must limit the trials, the seconds or the patience");
+        }
+    }
+};
+
+/// The search for the setting of least loss. Drive it yourself, or let `minimize` do so:
+///
+///     Optimizer optimizer(space);
+///     while (const auto setting = optimizer.ask()) { optimizer.tell(*setting, loss(*setting)); ...
+///     }
+///
+/// One that is told the trials of another, in order, goes on exactly as that one would.
+class Optimizer {
+public:
+    using Objective = std::function<double(const Setting&)>;
+    using Observer = std::function<void(const Trial&)>;
+
+    explicit Optimizer(Space space) : Optimizer(std::move(space), Bayesian<>{}) {}
+
+    Optimizer(Space space, AnyStrategy strategy, std::uint64_t seed = 0)
+        : space_(std::move(space)), strategy_(std::move(strategy)), seed_(seed) {}
+
+    [[nodiscard]] const Space& space() const { return space_; }
+    [[nodiscard]] const std::vector<Trial>& trials() const { return trials_; }
+
+    /// The number of the first trial of least loss; nothing if none has succeeded.
+    [[nodiscard]] std::optional<std::size_t> best() const { return best_; }
+
+    /// Has a setting of your own asked for first, unless it has been tried. It may lie out of
+    /// range.
+    void suggest(Setting setting) {
+        static_cast<void>(space_.to_unit(setting));
+        suggested_.push_back(std::move(setting));
+    }
+
+    /// The next setting to try, which stays the same until a trial is told; or nothing once the
+    /// strategy has finished.
+    [[nodiscard]] std::optional<Setting> ask() const {
+        for (const Setting& setting : suggested_) {
+            if (detail::find_trial(trials_, setting) == nullptr) {
+                return setting;
+            }
+        }
+        return strategy_.propose(space_, trials_, Random(seed_).stream("tuning"));
+    }
+
+    /// Any setting may be told, asked for or not. A loss that is not finite is a failure.
+    void tell(Setting setting, double loss) { tell(Trial{std::move(setting), loss}); }
+
+    void tell(Trial trial) {
+        static_cast<void>(space_.to_unit(trial.setting));
+        if (trial.loss && !std::isfinite(*trial.loss)) {
+            trial.error = detail::concat("the loss is ", *trial.loss);
+            trial.loss.reset();
+        }
+        trials_.push_back(std::move(trial));
+        if (trials_.back().loss && (!best_ || trials_.back().loss < trials_[*best_].loss)) {
+            best_ = trials_.size() - 1;
+        }
+    }
+
+    /// Runs trials until the budget, which must set a limit, or the strategy ends. An objective
+    /// that throws fails its trial alone, unless it throws `Cancelled`. `observer` sees each trial
+    /// end.
+    void minimize(const Objective& objective, const Budget& budget, const Observer& observer = {},
+                  const Context& context = {}) {
+        budget.validate();
+        const Job job(context);
+        while (!spent(budget)) {
+            job.check_cancelled();
+            job.show_progress("tuning", trials_.size(), budget.trials.value_or(trials_.size() + 1));
+            const auto start = std::chrono::steady_clock::now();
+            std::optional<Setting> setting = ask();
+            if (!setting) {
+                return;
+            }
+            Trial trial{std::move(*setting)};
+            try {
+                trial.loss = objective(trial.setting);
+            } catch (const Cancelled&) {
+                throw;
+            } catch (const std::exception& error) {
+                trial.error = error.what();
+            }
+            trial.seconds =
+                std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+            tell(std::move(trial));
+            if (observer) {
+                observer(trials_.back());
+            }
+        }
+    }
+
+    /// Whether the trials so far have used up the budget.
+    [[nodiscard]] bool spent(const Budget& budget) const {
+        double seconds = 0;
+        for (const Trial& trial : trials_) {
+            seconds += trial.seconds;
+        }
+        const std::size_t since_best = trials_.size() - (best_ ? *best_ + 1 : 0);
+        return (budget.trials && trials_.size() >= *budget.trials) ||
+               (budget.seconds && seconds >= *budget.seconds) ||
+               (budget.patience && since_best >= *budget.patience);
+    }
+
+private:
+    Space space_;
+    AnyStrategy strategy_;
+    std::uint64_t seed_;
+    std::vector<Setting> suggested_;
+    std::vector<Trial> trials_;
+    std::optional<std::size_t> best_;
+};
+
+} // namespace ionfold::tune

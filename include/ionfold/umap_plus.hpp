@@ -1,0 +1,51 @@
+#pragma once
+
+#include "ionfold/affinity/spatial_blend.hpp"
+#include "ionfold/core/context.hpp"
+#include "ionfold/core/dataset.hpp"
+#include "ionfold/embedder/embedder.hpp"
+#include "ionfold/embedder/result.hpp"
+#include "ionfold/init/spatial.hpp"
+#include "ionfold/umap.hpp"
+
+#include <cstddef>
+
+namespace ionfold {
+
+/// UMAPLUS: UMAP in which adjacent pixels also attract each other.
+///
+///     Result map = UmapPlus<>{.affinity = {.spatial_weight = 0.3F}}.embed(dataset);
+template <class Metric = metric::Cosine, std::size_t Dims = 3>
+using UmapPlus =
+    Embedder<Metric, neighbors::Auto, affinity::SpatialBlend<affinity::FuzzySimplicialSet>,
+             init::Any, layout::NegativeSampling<Dims, layout::UmapKernel>>;
+
+/// The options of `umap_plus()`. See `affinity::SpatialBlend` for the spatial ones.
+struct UmapPlusOptions {
+    float spatial_weight = affinity::SpatialBlend<>{}.spatial_weight;
+    std::size_t spatial_neighbors = affinity::SpatialBlend<>{}.spatial_neighbors;
+    UmapOptions umap{};
+};
+
+/// The embedder that `umap_plus()` runs, for stepping with the same options.
+template <std::size_t Dims = 3>
+UmapPlus<metric::Any, Dims> make_umap_plus(const UmapPlusOptions& options = {}) {
+    const Umap<metric::Any, Dims> plain = make_umap<Dims>(options.umap);
+    return {.metric = plain.metric,
+            .search = plain.search,
+            .affinity = {plain.affinity, options.spatial_weight, options.spatial_neighbors},
+            .init = plain.init,
+            .layout = plain.layout,
+            .seed = plain.seed,
+            .keep_graph = plain.keep_graph};
+}
+
+/// UMAPLUS in one call: `umap_plus({.spectra = rows, .positions = pixels}, {.spatial_weight =
+/// 0.3F})`.
+template <std::size_t Dims = 3>
+Result umap_plus(const Dataset& data, const UmapPlusOptions& options = {},
+                 const Context& context = {}) {
+    return make_umap_plus<Dims>(options).embed(data, context);
+}
+
+} // namespace ionfold

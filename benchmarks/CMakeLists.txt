@@ -10,3 +10,7 @@ add_executable(ionfold_benchmarks kernels.cpp stages.cpp)
 set_target_properties(ionfold_benchmarks PROPERTIES UNITY_BUILD ON)
 target_link_libraries(ionfold_benchmarks PRIVATE
   ionfold::ionfold ionfold_program benchmark::benchmark_main)
+
+# For regret.py, which builds it.
+add_executable(ionfold_regret EXCLUDE_FROM_ALL regret.cpp)
+target_link_libraries(ionfold_regret PRIVATE ionfold::ionfold ionfold_program)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 FASHION = Path("/usr/share/datasets/fashion-mnist")  # Debian's dataset-fashion-mnist
 
 # Pixels a side, channels, peaks.
-SIMULATED = {"profile": (122, 14_000, 400), "peaks": (411, 332, 332)}
+SIMULATED = {"profile": (122, 14_000, 400), "peaks": (411, 332, 332), "section": (100, 1000, 120)}
 
 
 def write_fashion(path: Path) -> None:
@@ -23,9 +23,9 @@ def write_fashion(path: Path) -> None:
     np.save(path.with_suffix(".labels.npy"), load("labels-idx1", 8))
 
 
-def write_simulated(path: Path, side: int, channels: int, peaks: int) -> None:
+def write_simulated(path: Path, side: int, channels: int, peaks: int, seed: int = 0) -> None:
     """Eight regions with soft borders, slow trends, a varying gain and shot noise."""
-    rng = np.random.default_rng(0)
+    rng = np.random.default_rng(seed)
     xy = np.indices((side, side))[::-1].reshape(2, -1).T + 1
     to_seeds = np.linalg.norm(xy[:, None] / side - rng.random((32, 2)), axis=2)
     closeness = np.exp(-60 * to_seeds).reshape(-1, 4, 8).sum(1)

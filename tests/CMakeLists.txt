@@ -4,7 +4,8 @@ ionfold_use_headers(ionfold_doctest PACKAGE doctest TARGET doctest::doctest MINI
 
 # One binary from two unity files, because most of a test file's compile time is the library's.
 file(GLOB algorithm_tests CONFIGURE_DEPENDS
-  affinity/*.cpp embedder/*.cpp init/*.cpp layout/*.cpp metric/*.cpp neighbors/*.cpp)
+  affinity/*.cpp cluster/*.cpp embedder/*.cpp examples/*.cpp init/*.cpp layout/*.cpp metric/*.cpp
+  neighbors/*.cpp quality/*.cpp tune/*.cpp)
 file(GLOB data_tests CONFIGURE_DEPENDS
   cli/*.cpp core/*.cpp fuzz/*_test.cpp image/*.cpp io/*.cpp preprocess/*.cpp synthetic/*.cpp)
 add_executable(ionfold_tests support/main.cpp ${algorithm_tests} ${data_tests})
@@ -16,6 +17,11 @@ target_link_libraries(ionfold_tests PRIVATE ionfold::io ionfold_program ionfold_
 target_compile_definitions(ionfold_tests PRIVATE
   IONFOLD_SOURCE_DIR="${PROJECT_SOURCE_DIR}" IONFOLD_PROGRAM="$<TARGET_FILE:ionfold_cli>")
 
+# The tests are small, so compiling them is most of their time. The program keeps its own level.
+if(NOT MSVC)
+  target_compile_options(ionfold_tests PRIVATE $<$<CONFIG:Release>:-O1>)
+endif()
+
 # The suite `threads` alone, for ThreadSanitizer.
 add_executable(ionfold_thread_tests EXCLUDE_FROM_ALL
   support/main.cpp core/job_test.cpp embedder/reproducible_test.cpp)
@@ -23,7 +29,7 @@ target_include_directories(ionfold_thread_tests PRIVATE .)
 target_link_libraries(ionfold_thread_tests PRIVATE ionfold::ionfold ionfold_program ionfold_doctest)
 
 foreach(suite core metric neighbors affinity init layout embedder awkward threads image synthetic io
-        imzml binning table preprocess cli)
+        imzml binning table preprocess spatial quality cluster optimizer tuning examples cli)
   add_test(NAME ${suite} COMMAND ionfold_tests --test-suite=${suite})
   set_tests_properties(${suite} PROPERTIES LABELS suite FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
 endforeach()
@@ -42,11 +48,6 @@ if(IONFOLD_PYTHON)
                                 $<TARGET_FILE:ionfold_cli>)
   set_tests_properties(pyimzml PROPERTIES SKIP_RETURN_CODE 77)
 endif()
-
-get_property(examples GLOBAL PROPERTY IONFOLD_EXAMPLES)
-foreach(example IN LISTS examples)
-  add_test(NAME ${example} COMMAND ${example})
-endforeach()
 
 if(NOT MSVC)
   add_library(ionfold_wrong_policies OBJECT EXCLUDE_FROM_ALL compile/wrong_policies.cpp)

@@ -98,6 +98,7 @@ struct TuneOptions {
     std::optional<double> seconds;
     std::optional<std::size_t> patience;
     std::size_t trial_epochs = 100;
+    double min_gain = 0.25;
     bool restart = false;
 };
 

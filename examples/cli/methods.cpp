@@ -72,7 +72,8 @@ ionfold::TuneOptions search_options(const TuneOptions& options) {
             .strategy = strategies.at(options.search),
             .budget = {limited ? options.trials : ionfold::TuneOptions{}.budget.trials,
                        options.seconds, options.patience},
-            .trial_epochs = options.trial_epochs};
+            .trial_epochs = options.trial_epochs,
+            .min_gain = options.min_gain};
 }
 
 /// The number of dimensions is a template argument, so each is compiled.

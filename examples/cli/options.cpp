@@ -132,6 +132,8 @@ void add_tune_options(CLI::App& app, TuneOptions& options) {
     add_number(app, "--seconds", options.seconds, "Begin no trial after this long");
     add_number(app, "--patience", options.patience, "Stop after this many without a new best");
     add_number(app, "--trial-epochs", options.trial_epochs, "The epochs of each trial");
+    add_number(app, "--min-gain", options.min_gain,
+               "Keep the options as given unless a trial gains this share");
     app.add_flag("--restart", options.restart, "Discard the trials that the folder holds");
     add_map_options(app, options.embed);
 }

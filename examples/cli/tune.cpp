@@ -95,9 +95,10 @@ void tune(const TuneOptions& options, Console& console) {
     };
     try {
         Search found = run_search(options, data, log.trials(), on_trial, console.context());
-        console.say("the best is " + report_of(found.best, log.trials()[found.best]));
+        console.say("chose " + report_of(found.best, log.trials()[found.best]));
         search.update(Json{{"trials", log.trials().size()},
                            {"resumed", resumed},
+                           {"min_gain", options.min_gain},
                            {"best_trial", found.best},
                            {"best_loss", log.trials()[found.best].loss.value_or(0)}});
         io::StagedFiles out(options.embed.out);

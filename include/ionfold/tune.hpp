@@ -71,6 +71,10 @@ struct TuneOptions {
     /// Of each trial. The final map has those of `base`.
     std::size_t trial_epochs = 100;
 
+    /// Under the held-out objective, `base` is kept unless a trial raises the ratio of explained to
+    /// unexplained variance by this share. Smaller gains do not bring better segments.
+    double min_gain = 0.25;
+
     /// The trials of an interrupted search with the same data and options, which then goes on.
     std::vector<tune::Trial> earlier{};
 
@@ -82,7 +86,7 @@ struct TuneOptions {
 
 struct Tuned {
     Result map{};              ///< What `umap_plus` gives for `options`.
-    UmapPlusOptions options{}; ///< Of the best trial.
+    UmapPlusOptions options{}; ///< Of the chosen trial.
     std::vector<tune::Trial> trials{};
     std::size_t best = 0; ///< Its place in `trials`.
 };
@@ -187,6 +191,25 @@ void run_trials(const Dataset& data, const TuneOptions& options, tune::Optimizer
     optimizer.minimize(loss, options.budget, options.on_trial, job.context());
 }
 
+inline std::size_t choose_trial(const tune::Optimizer& optimizer, const TuneOptions& options,
+                                Job& job) {
+    const std::vector<tune::Trial>& trials = optimizer.trials();
+    const std::optional<std::size_t> best = optimizer.best();
+    if (!best) {
+        throw DataError("every trial failed; the first because " + trials.at(0).error);
+    }
+    const tune::Trial* base = find_trial(trials, setting_of(options.base, optimizer.space()));
+    if (options.objective != tune::UmapObjective::held_out || base == nullptr ||
+        base == &trials[*best] || !base->loss ||
+        tune::HeldOut::beats(trials[*best].loss.value_or(1), *base->loss, options.min_gain)) {
+        return *best;
+    }
+    job.warn("small_gain", concat("trial ", *best,
+                                  " has the least loss, but gains less than "
+                                  "min_gain on the options as given, which were kept"));
+    return static_cast<std::size_t>(base - trials.data());
+}
+
 } // namespace detail
 
 inline void TuneOptions::validate() const {
@@ -194,6 +217,7 @@ inline void TuneOptions::validate() const {
     static_cast<void>(detail::setting_of(base, space));
     budget.validate();
     detail::require_at_least("trial_epochs", trial_epochs, 1);
+    detail::require_at_least("min_gain", min_gain, 0);
 }
 
 /// DD-UMAP (Jansen 2021, 3-4): searches the options of UMAPLUS without labels, and embeds the data
@@ -216,13 +240,10 @@ Tuned tune_umap(const Dataset& data, const TuneOptions& options = {}, const Cont
         Job job(context, options.base.umap.seed); // The final map repeats its warnings.
         detail::run_trials<Dims>(data, options, optimizer, job);
     });
-    const std::optional<std::size_t> best = optimizer.best();
-    if (!best) {
-        throw DataError("every trial failed; the first because " + optimizer.trials().at(0).error);
-    }
-    Tuned tuned{.options = detail::with_setting(options.base, optimizer.trials()[*best].setting),
+    const std::size_t best = detail::choose_trial(optimizer, options, outer);
+    Tuned tuned{.options = detail::with_setting(options.base, optimizer.trials()[best].setting),
                 .trials = optimizer.trials(),
-                .best = *best};
+                .best = best};
     tuned.map = umap_plus<Dims>(data, tuned.options, context);
     Report& report = tuned.map.report;
     report.times.insert(report.times.begin(), outer.report().times.front());

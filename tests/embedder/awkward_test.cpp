@@ -12,6 +12,7 @@ namespace {
 struct Method {
     std::string name;
     std::function<Result(const AnyRows&)> embed;
+    bool parts_copies = false;
 };
 
 template <class Search>
@@ -22,23 +23,41 @@ Method umap_with(const std::string& name, const metric::Any& metric, const init:
     return {name, [method](const AnyRows& rows) { return method.embed(rows, on_threads(2)); }};
 }
 
+/// On pixels in lines of 20, counted from the first row that is not empty.
+Result spatial_umap(const AnyRows& rows) {
+    const Matrix values = read_all(rows);
+    const auto zeros = static_cast<std::size_t>(
+        std::ranges::find_if(values.values(), [](float x) { return x != 0; }) -
+        values.values().begin());
+    std::vector<Position> positions = grid_positions(rows.rows(), 20);
+    std::ranges::rotate(positions,
+                        positions.end() - static_cast<std::ptrdiff_t>(
+                                              zeros / std::max<std::size_t>(rows.channels(), 1)));
+    return umap_plus({.spectra = rows, .positions = positions},
+                     {.spatial_weight = 0.02F, .umap = {.epochs = 60}}, on_threads(2));
+}
+
 /// A new method belongs here.
 std::vector<Method> all_methods() {
     return {umap_with<neighbors::Auto>("cosine", metric::Cosine{}, init::Pca{}),
             umap_with<neighbors::NnDescent>("euclidean", metric::Euclidean{}, init::Spectral{}),
             umap_with<neighbors::NnDescent>("histomatch", metric::Histomatch{}, init::Random{}),
             umap_with<neighbors::Auto>("correlation", metric::Correlation{}, init::Spectral{}),
+            {"umaplus", spatial_umap, true},
             {"pca", [](const AnyRows& rows) { return pca(rows); }}};
 }
 
-void for_each_method(const Matrix& rows, const std::function<void(const Result&, bool)>& check) {
+void for_each_method(const Matrix& rows, const std::function<void(const Result&, bool)>& check,
+                     bool about_copies = false) {
     for (const Method& method : all_methods()) {
         CAPTURE(method.name);
         const Result result = method.embed(rows);
         REQUIRE(result.embedding.rows() == rows.rows());
         REQUIRE(result.status.size() == rows.rows());
         CHECK(all_finite(result.embedding));
-        check(result, method.name != "pca");
+        if (!about_copies || !method.parts_copies) {
+            check(result, method.name != "pca");
+        }
     }
 }
 
@@ -83,16 +102,20 @@ TEST_CASE("all copies of a row share one position, among their own kind") {
     for (std::size_t row = 300; row < rows.rows(); ++row) {
         std::ranges::copy(rows.row(0), rows.row(row).begin());
     }
-    for_each_method(rows, [](const Result& result, bool graph) {
-        CHECK(same_row(result.embedding, 0, 300));
-        CHECK(same_row(result.embedding, 0, 2999));
-        CHECK(purity(read_all(MatrixView(result.embedding.data(), 300, 3)), 3) == 1);
-        CHECK((!graph || std::ranges::count(result.status, RowStatus::repeated) == 2700));
-    });
+    for_each_method(
+        rows,
+        [](const Result& result, bool graph) {
+            CHECK(same_row(result.embedding, 0, 300));
+            CHECK(same_row(result.embedding, 0, 2999));
+            CHECK(purity(read_all(MatrixView(result.embedding.data(), 300, 3)), 3) == 1);
+            CHECK((!graph || std::ranges::count(result.status, RowStatus::repeated) == 2700));
+        },
+        true);
     Job job;
     CHECK(Points(rows, metric::Cosine{}, job).size() == 313);
-    for_each_method(Matrix(50, 2, std::vector<float>(100, 3)),
-                    [](const Result& result, bool) { CHECK(same_row(result.embedding, 0, 49)); });
+    for_each_method(
+        Matrix(50, 2, std::vector<float>(100, 3)),
+        [](const Result& result, bool) { CHECK(same_row(result.embedding, 0, 49)); }, true);
 }
 
 TEST_CASE("rows that differ in their last bits are embedded") {

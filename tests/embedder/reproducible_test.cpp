@@ -4,6 +4,7 @@
 
 #include <atomic>
 #include <thread>
+#include <tuple>
 
 namespace test {
 TEST_SUITE_BEGIN("threads");
@@ -32,6 +33,27 @@ TEST_CASE("one seed gives the same bits on any executor") {
         }
     }
     CHECK(pca(rows, {}, on_threads(5)).embedding == pca(rows, {}, on_threads(1)).embedding);
+}
+
+TEST_CASE("spatial maps, their scores and their tuning are the same on any number of threads") {
+    const Matrix rows = clustered_rows(2500, 12, 3, 4);
+    const Dataset data{.spectra = rows, .positions = grid_positions(rows.rows(), 50)};
+    const auto run = [&](std::size_t threads) {
+        const Tuned tuned = tune_umap(data,
+                                      {.base = {.umap = {.init = init::Spatial{}, .epochs = 5}},
+                                       .space = tune::umap_space(tune::SpaceSize::small),
+                                       .budget = {.trials = 2},
+                                       .trial_epochs = 5},
+                                      on_threads(threads));
+        const Scores scores =
+            score(data, tuned.map.embedding,
+                  {.fidelity = {.probes = 100}, .cross_entropy = {.sample_size = 100}},
+                  on_threads(threads));
+        return std::tuple(tuned.map.embedding, tuned.trials[1].loss.value_or(-1),
+                          scores.trustworthiness, scores.cross_entropy.manhattan(),
+                          scores.shifts.spectral_distance);
+    };
+    CHECK((run(1) == run(5)));
 }
 
 TEST_CASE("steps of any size, and a cancelled step, end at the same bits") {

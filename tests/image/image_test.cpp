@@ -1,6 +1,8 @@
 #include "support/data.hpp"
 
+#include <ionfold/image/heat.hpp>
 #include <ionfold/image/outliers.hpp>
+#include <ionfold/image/plot.hpp>
 #include <ionfold/image/scatter.hpp>
 #include <ionfold/image/tissue.hpp>
 
@@ -90,6 +92,27 @@ TEST_CASE("a scatter plot puts each colour where its point is") {
         image::scatter(Matrix(3, 3, {0, 0, 0, 0, 0, 1, 0, 0, 9}), colors, {.size = 240});
     CHECK(solid.width() == 720);
     CHECK(solid(119, 119) == teal); // The nearer of the two.
+}
+
+TEST_CASE("heat colours brighten with the value, and NaN is transparent") {
+    std::vector<float> values{std::nanf("")};
+    for (int i = 0; i <= 20; ++i) {
+        values.push_back(static_cast<float>(i) / 20);
+    }
+    int last = -1;
+    for (const auto [red, green, blue, alpha] : image::heat(values)) {
+        const int brightness = (2 * red) + (7 * green) + blue;
+        CHECK(brightness > last);
+        CHECK(alpha == (last < 0 ? 0 : 255));
+        last = brightness;
+    }
+}
+
+TEST_CASE("a chart puts points on its axes, skips what is not finite, and keeps text as text") {
+    const std::string svg = image::to_svg(
+        {.title = "<script>&", .series = {{"it's", {0, 1, 2, 4}, {0, 2, std::nan(""), 1}}}});
+    check_mentions(svg, {"M90 380h0.01L240 50L690 215", "&#60;script&#62;&#38;", "it&#39;s"});
+    check_mentions(image::to_svg({}), {"</svg>"});
 }
 
 TEST_SUITE_END();

@@ -124,7 +124,7 @@ TEST_CASE("the SIMD layout makes maps as good and as tight as the scalar referen
     const auto compare = [&](const auto& layout, double a, double b) {
         // Not a random start: how far that untangles is chance, for the reference too.
         const Matrix first =
-            detail::scale_start(pca(problem.rows, {.dims = layout.dims}).embedding);
+            detail::scale_start(pca(problem.rows, {.dims = layout.dims}).embedding, 20, Random(1));
         const Matrix ours = problem.solve(layout, first);
         const Matrix reference = ReferenceLayout(first, a, b, 1).run(problem.weights, 200);
         CHECK(trustworthiness(problem.rows, ours) >

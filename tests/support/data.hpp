@@ -4,6 +4,7 @@
 
 #include "support/checks.hpp"
 
+#include <ionfold/core/dataset.hpp>
 #include <ionfold/core/matrix.hpp>
 #include <ionfold/core/neighbor_graph.hpp>
 
@@ -49,6 +50,36 @@ inline Matrix scaled(Matrix matrix, float factor) {
     }
     return matrix;
 }
+
+/// Pixels from 1, 1 on, line after line.
+inline std::vector<Position> grid_positions(std::size_t count, std::size_t width) {
+    std::vector<Position> positions;
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::size_t line = i / width;
+        positions.push_back({static_cast<double>(1 + (i % width)), static_cast<double>(1 + line)});
+    }
+    return positions;
+}
+
+/// 32 x 32 pixels in wavy bands of 4 kinds, which noise of this strength hides.
+struct BandedTissue {
+    Matrix rows = uniform_rows(1024, 48, 1);
+    std::vector<Position> positions = grid_positions(1024, 32);
+    std::vector<Index> kinds;
+
+    explicit BandedTissue(float noise) {
+        const Matrix spectra = uniform_rows(4, rows.cols(), 2);
+        for (std::size_t i = 0; i < rows.rows(); ++i) {
+            const double across = positions[i].x + 2 + (2 * std::sin(positions[i].y / 4));
+            kinds.push_back(static_cast<Index>(across / 5) % 4);
+            for (std::size_t j = 0; j < rows.cols(); ++j) {
+                rows(i, j) = (noise * rows(i, j)) + spectra(kinds[i], j);
+            }
+        }
+    }
+
+    [[nodiscard]] Dataset data() const { return {.spectra = rows, .positions = positions}; }
+};
 
 /// Hides that the rows are in memory, as a file does.
 struct Streamed {
@@ -111,6 +142,22 @@ inline double purity(const Matrix& map, std::size_t kinds) {
         same += brute_force(map, row)[0].index % kinds == row % kinds ? 1 : 0;
     }
     return same / probes;
+}
+
+/// Hubert and Arabie's index, by counting pairs.
+inline double adjusted_rand_index(const std::vector<Index>& a, const std::vector<Index>& b) {
+    double in_a = 0;
+    double in_b = 0;
+    double in_both = 0;
+    for (std::size_t i = 0; i < a.size(); ++i) {
+        for (std::size_t j = 0; j < i; ++j) {
+            in_a += a[i] == a[j] ? 1 : 0;
+            in_b += b[i] == b[j] ? 1 : 0;
+            in_both += a[i] == a[j] && b[i] == b[j] ? 1 : 0;
+        }
+    }
+    const double chance = 2 * in_a * in_b / static_cast<double>(a.size() * (a.size() - 1));
+    return (in_both - chance) / (((in_a + in_b) / 2) - chance);
 }
 
 } // namespace test

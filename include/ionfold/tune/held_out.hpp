@@ -91,13 +91,18 @@ public:
                         positions.row(i).begin());
         }
         std::vector<double> losses;
-        for (const std::size_t wanted : {4U, 6U, 8U, 12U, 16U}) {
+        for (const std::size_t wanted : {8U, 12U, 16U}) {
             const std::size_t clusters = std::min(wanted, rows_.size() / 2);
             losses.push_back(unexplained(
                 cluster::k_means(positions, {.clusters = clusters, .max_iterations = 30}, job)));
         }
         return std::accumulate(losses.begin(), losses.end(), 0.0) /
                static_cast<double>(losses.size());
+    }
+
+    /// Whether the ratio of explained to unexplained variance is higher by more than this share.
+    static bool beats(double loss, double other_loss, double share) {
+        return (1 - loss) * other_loss > (1 + share) * (1 - other_loss) * loss;
     }
 
 private:

@@ -1,0 +1,29 @@
+#include "support/data.hpp"
+#include "support/files.hpp"
+
+#include <ionfold/cluster/k_means.hpp>
+
+namespace test {
+TEST_SUITE_BEGIN("cluster");
+
+TEST_CASE("k-means is as tight as scikit-learn's, and labels each row by its nearest centre") {
+    const Matrix rows = fixture("quality/embedding");
+    const cluster::KMeans found = cluster::k_means(rows, {.clusters = 4, .restarts = 50}, Job());
+    CHECK(found.inertia == near(fixture("quality/inertia")(0, 0), 2e-3));
+    for (std::size_t row = 0; row < rows.rows(); ++row) {
+        for (std::size_t centre = 0; centre < 4; ++centre) {
+            CHECK(plain_euclidean(rows.row(row), found.centres.row(found.labels[row])) <=
+                  plain_euclidean(rows.row(row), found.centres.row(centre)));
+        }
+    }
+}
+
+TEST_CASE("k-means makes no more clusters than there are different rows") {
+    const cluster::KMeans found = cluster::k_means(Matrix(4, 1, {7, 2, 7, 2}), {}, Job());
+    CHECK(found.centres.rows() == 2);
+    CHECK(found.inertia == 0);
+    check_refused<DataError>([] { cluster::k_means(Matrix(), {}, Job()); }, {"one row"});
+}
+
+TEST_SUITE_END();
+} // namespace test

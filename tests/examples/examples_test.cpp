@@ -1,0 +1,55 @@
+// The examples as functions of this program, which saves compiling the library once for each.
+
+#include "support/checks.hpp"
+
+#include <iostream>
+#include <sstream>
+
+// NOLINTBEGIN(readability-identifier-naming): `int main()` becomes a function without a result.
+#define main()                                                                                     \
+    one_call_result();                                                                             \
+    static void run_one_call()
+#include "../../examples/one_call.cpp"
+#undef main
+#define main()                                                                                     \
+    own_metric_result();                                                                           \
+    static void run_own_metric()
+#include "../../examples/own_metric.cpp"
+#undef main
+#define main()                                                                                     \
+    own_force_law_result();                                                                        \
+    static void run_own_force_law()
+#include "../../examples/own_force_law.cpp"
+#undef main
+#define main()                                                                                     \
+    own_search_result();                                                                           \
+    static void run_own_search()
+#include "../../examples/own_search.cpp"
+#undef main
+#define main()                                                                                     \
+    stages_result();                                                                               \
+    static void run_stages()
+#include "../../examples/stages.cpp"
+#undef main
+// NOLINTEND(readability-identifier-naming)
+
+namespace test {
+TEST_SUITE_BEGIN("examples");
+
+TEST_CASE("each example runs to its last line") {
+    const auto output_of = [](void (*example)()) {
+        std::ostringstream text;
+        std::streambuf* const usual = std::cout.rdbuf(text.rdbuf());
+        CHECK_NOTHROW(example());
+        std::cout.rdbuf(usual);
+        return text.str();
+    };
+    check_mentions(output_of(run_one_call), {"pixel 0 is at"});
+    check_mentions(output_of(run_own_metric), {"layout"});
+    check_mentions(output_of(run_own_force_law), {"epoch 200"});
+    check_mentions(output_of(run_own_search), {"trial 7: trustworthiness 0.9"});
+    check_mentions(output_of(run_stages), {"50 neighbours", "1600 pixels"});
+}
+
+TEST_SUITE_END();
+} // namespace test

@@ -1,7 +1,4 @@
-"""Check that includes point only downward, and that only io/ touches files.
-
-With --public, list the headers that declare something outside `detail` instead.
-"""
+"""Check that includes point only downward, and that only io/ touches files."""
 
 import re
 import sys
@@ -44,17 +41,11 @@ def problems(header: str, text: str) -> list[str]:
     return found
 
 
-def is_public(text: str) -> bool:
-    return not all("detail" in name for name in re.findall(r"^namespace (\S+)", text, re.M) or [""])
-
-
 def main() -> None:
     headers = {
         p.relative_to(ROOT).as_posix(): p.read_text("utf-8") for p in sorted(ROOT.rglob("*.hpp"))
     }
-    if "--public" in sys.argv:
-        print("\n".join(header for header, text in headers.items() if is_public(text)))
-    elif found := [line for header, text in headers.items() for line in problems(header, text)]:
+    if found := [line for header, text in headers.items() for line in problems(header, text)]:
         sys.exit("\n".join(found))
 
 

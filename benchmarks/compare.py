@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
-"""Time `ionfold embed` and umap-learn on the same inputs, and print a table with their quality.
+"""Time `ionfold embed` and umap-learn or openTSNE on the same inputs, with their quality.
 
-ionfold's time is the median of three whole processes, files included. umap-learn's is one fit of
+ionfold's time is the median of three whole processes, files included. The peer's is one fit of
 rows that are already in memory, after its just-in-time compilation.
 """
 
@@ -22,28 +22,31 @@ from quality import Array, Judge
 ROOT = Path(__file__).resolve().parent.parent
 
 
-def run_ionfold(
-    program: Path, path: Path, metric: str, threads: int
-) -> tuple[float, float, Array, Array]:
+def run_ionfold(program: Path, path: Path, options: list[str]) -> tuple[float, float, Array, Array]:
     """Seconds, peak megabytes, embedding and graph."""
     with tempfile.TemporaryDirectory() as out:
         command = ["/usr/bin/time", "-f", "%e %M", str(program), "embed", str(path), "--out", out]
-        command += ["--metric", metric, "--threads", str(threads), "--save-graph", "--quiet"]
+        command += [*options, "--save-graph", "--quiet"]
         runs = [
             subprocess.run(command, check=True, capture_output=True).stderr.split()
             for _ in range(3)
         ]
         seconds = statistics.median(float(run[0]) for run in runs)
         megabytes = max(float(run[1]) for run in runs) * 1024 / 1e6
-        return seconds, megabytes, np.load(f"{out}/embedding.npy"), np.load(f"{out}/neighbors.npy")
+        graph = np.load(f"{out}/neighbors.npy")[:, :15]
+        return seconds, megabytes, np.load(f"{out}/embedding.npy"), graph
 
 
-def run_umap_learn(rows: Array, metric: str, threads: int) -> tuple[float, Array, Array]:
+def run_umap_learn(
+    rows: Array, metric: str, threads: int, dims: int = 3
+) -> tuple[float, Array, Array]:
     os.environ["NUMBA_NUM_THREADS"] = str(threads)
     import umap  # Numba reads its number of threads on import.
 
     def fit(data: Array, epochs: int | None) -> umap.UMAP:
-        return umap.UMAP(n_components=3, metric=metric, n_jobs=threads, n_epochs=epochs).fit(data)
+        return umap.UMAP(n_components=dims, metric=metric, n_jobs=threads, n_epochs=epochs).fit(
+            data
+        )
 
     for count in (300, 5000):  # It has one search for few rows and another for many.
         fit(np.random.default_rng(0).random((count, 32), np.float32), 11)
@@ -51,6 +54,19 @@ def run_umap_learn(rows: Array, metric: str, threads: int) -> tuple[float, Array
     model = fit(rows, None)
     seconds = time.perf_counter() - start
     return seconds, model.embedding_, model._knn_indices
+
+
+def run_open_tsne(rows: Array, metric: str, threads: int, dims: int) -> tuple[float, Array, Array]:
+    from openTSNE import TSNE
+
+    method = "auto" if dims < 3 else "bh"
+    start = time.perf_counter()
+    map_ = TSNE(dims, metric=metric, n_jobs=threads, negative_gradient_method=method).fit(rows)
+    seconds = time.perf_counter() - start
+    graph = np.column_stack(
+        [np.arange(len(rows)), map_.affinities._PerplexityBasedNN__neighbors[:, :14]]
+    )
+    return seconds, np.asarray(map_), graph
 
 
 def main() -> None:
@@ -62,6 +78,8 @@ def main() -> None:
         help="those names, or .npy files",
     )
     parser.add_argument("--metric", help="euclidean for fashion, else cosine")
+    parser.add_argument("--method", choices=["umap", "tsne"], default="umap")
+    parser.add_argument("--dims", type=int, default=3)
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--program", type=Path, default=ROOT / "build/ionfold")
     args = parser.parse_args()
@@ -73,9 +91,13 @@ def main() -> None:
     for name in args.inputs:
         path = locate(name, ROOT / "build/benchmark-data")
         metric = args.metric or ("euclidean" if path.stem == "fashion" else "cosine")
-        seconds, megabytes, *ours = run_ionfold(args.program, path, metric, args.threads)
+        options = (
+            f"--method {args.method} --metric {metric} --dims {args.dims} --threads {args.threads}"
+        )
+        seconds, megabytes, *ours = run_ionfold(args.program, path, options.split())
         rows = np.load(path).astype(np.float32, copy=False)
-        peer_seconds, *theirs = run_umap_learn(rows, metric, args.threads)
+        peer = run_umap_learn if args.method == "umap" else run_open_tsne
+        peer_seconds, *theirs = peer(rows, metric, args.threads, args.dims)
         labels = path.with_suffix(".labels.npy")
         judge = Judge(rows, metric, np.load(labels) if labels.exists() else None)
         first, second = judge.scores(*ours), judge.scores(*theirs)

@@ -4,13 +4,17 @@ ionfold_use_headers(ionfold_cli11 PACKAGE CLI11 TARGET CLI11::CLI11 MINIMUM 2.1
 
 file(GLOB cli_sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(ionfold_cli ${cli_sources})
-# Two halves of about equal compile time.
-set_target_properties(ionfold_cli PROPERTIES OUTPUT_NAME ionfold UNITY_BUILD ON)
-set_source_files_properties(cli/methods.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# One unity file, so that the library is compiled once. CLI11 stands apart, and need not be fast.
+set_target_properties(ionfold_cli PROPERTIES OUTPUT_NAME ionfold UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${cli_sources} PROPERTIES UNITY_GROUP commands)
+set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+if(NOT MSVC)
+  set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
+endif()
 target_link_libraries(ionfold_cli PRIVATE ionfold::io ionfold_program ionfold_cli11 ionfold_json)
 
 # Built on request, as `example_one_call` and so on. The tests compile and run them too.
-foreach(name one_call own_metric own_force_law stages own_search)
+foreach(name one_call own_metric own_force_law stages own_search spatial_tsne)
   add_executable(example_${name} EXCLUDE_FROM_ALL ${name}.cpp)
   target_link_libraries(example_${name} PRIVATE ionfold::ionfold ionfold_program)
   set_target_properties(example_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY examples)

@@ -4,8 +4,8 @@ ionfold_use_headers(ionfold_doctest PACKAGE doctest TARGET doctest::doctest MINI
 
 # One binary from two unity files, because most of a test file's compile time is the library's.
 file(GLOB algorithm_tests CONFIGURE_DEPENDS
-  affinity/*.cpp cluster/*.cpp embedder/*.cpp examples/*.cpp init/*.cpp layout/*.cpp metric/*.cpp
-  neighbors/*.cpp quality/*.cpp tune/*.cpp)
+  affinity/*.cpp cluster/*.cpp embedder/*.cpp examples/*.cpp hsne/*.cpp init/*.cpp layout/*.cpp metric/*.cpp
+  neighbors/*.cpp quality/*.cpp stats/*.cpp tune/*.cpp)
 file(GLOB data_tests CONFIGURE_DEPENDS
   cli/*.cpp core/*.cpp fuzz/*_test.cpp image/*.cpp io/*.cpp preprocess/*.cpp synthetic/*.cpp)
 add_executable(ionfold_tests support/main.cpp ${algorithm_tests} ${data_tests})
@@ -29,7 +29,7 @@ target_include_directories(ionfold_thread_tests PRIVATE .)
 target_link_libraries(ionfold_thread_tests PRIVATE ionfold::ionfold ionfold_program ionfold_doctest)
 
 foreach(suite core metric neighbors affinity init layout embedder awkward threads image synthetic io
-        imzml binning table preprocess spatial quality cluster optimizer tuning examples cli)
+        imzml binning table preprocess spatial quality cluster optimizer tuning tsne hsne stats examples cli)
   add_test(NAME ${suite} COMMAND ionfold_tests --test-suite=${suite})
   set_tests_properties(${suite} PROPERTIES LABELS suite FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
 endforeach()

@@ -36,6 +36,8 @@ struct InputOptions {
     std::size_t peaks = 0;
     double peak_snr = 6;
     std::string scale = "none";
+
+    bool operator==(const InputOptions&) const = default;
 };
 
 struct InfoOptions {
@@ -72,12 +74,19 @@ struct EmbedOptions {
     float spread = 1;
     float local_connectivity = 1;
     float union_mix = 1;
-    double target_recall = 0.99;
+    std::optional<double> target_recall;
     std::string init = "pca";
     std::optional<std::size_t> epochs;
-    float learning_rate = 1;
+    std::optional<float> learning_rate;
     float repulsion_strength = 1;
     std::size_t negative_rate = 5;
+    float perplexity = 30;
+    std::string repulsion = "auto";
+    float theta = 0.75F;
+    std::optional<std::size_t> early_epochs;
+    float early_exaggeration = 12;
+    float exaggeration = 1;
+    bool auto_stop = false;
     float spatial_weight = 0;
     std::size_t spatial_neighbors = 12;
     float spatial_init_weight = 1;
@@ -102,6 +111,25 @@ struct TuneOptions {
     bool restart = false;
 };
 
+struct HsneOptions {
+    EmbedOptions embed;
+    std::optional<std::size_t> dims;
+    std::optional<std::size_t> scales;
+    std::size_t overview_size = 2000;
+    std::optional<std::size_t> show_scale;
+    std::string from;
+    std::string drill;
+    std::string polygon;
+    std::size_t max_clusters = 30;
+    std::optional<float> bandwidth;
+    std::size_t ions = 50;
+
+    HsneOptions() {
+        embed.method = "tsne";
+        embed.perplexity = 10;
+    }
+};
+
 struct ScoreOptions {
     InputOptions input{.min_bin_share = usual_min_bin_share};
     std::string embedding;
@@ -122,11 +150,12 @@ struct Paused : std::runtime_error {
     using std::runtime_error::runtime_error;
 };
 
-void info(const InfoOptions& options, Console& console);
-void convert(const ConvertOptions& options, Console& console);
-void phantom(const PhantomOptions& options, Console& console);
-void embed(const EmbedOptions& options, Console& console);
-void tune(const TuneOptions& options, Console& console);
-void score(const ScoreOptions& options, Console& console);
+void info_command(const InfoOptions& options, Console& console);
+void convert_command(const ConvertOptions& options, Console& console);
+void phantom_command(const PhantomOptions& options, Console& console);
+void embed_command(const EmbedOptions& options, Console& console);
+void tune_command(const TuneOptions& options, Console& console);
+void hsne_command(HsneOptions options, Console& console);
+void score_command(const ScoreOptions& options, Console& console);
 
 } // namespace cli

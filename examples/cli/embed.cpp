@@ -21,41 +21,37 @@ void validate_embed(const EmbedOptions& options) {
 }
 
 Json describe_map(const EmbedOptions& options) {
-    const InputOptions& input = options.input;
-    return {{"bin_width", input.bin_width},
-            {"min_bin_share", input.min_bin_share},
-            {"decimal_mark", input.decimal_mark},
-            {"pixel_size", input.pixel_size},
-            {"mz_range", input.mz_range},
-            {"mask", input.mask},
-            {"tissue_only", input.tissue_only},
-            {"smooth", input.smooth},
-            {"baseline", input.baseline},
-            {"realign", input.realign},
-            {"normalize", input.normalize},
-            {"exclude", input.exclude},
-            {"peaks", input.peaks},
-            {"peak_snr", input.peak_snr},
-            {"scale", input.scale},
-            {"method", options.method},
-            {"metric", options.metric.name},
-            {"minkowski_p", tidy(options.metric.minkowski_p)},
-            {"dims", options.dims},
-            {"neighbors", options.neighbors},
-            {"min_dist", tidy(options.min_dist)},
-            {"spread", tidy(options.spread)},
-            {"local_connectivity", tidy(options.local_connectivity)},
-            {"union_mix", tidy(options.union_mix)},
-            {"target_recall", options.target_recall},
-            {"init", options.init},
-            {"epochs", options.epochs ? Json(*options.epochs) : Json()},
-            {"learning_rate", tidy(options.learning_rate)},
-            {"repulsion_strength", tidy(options.repulsion_strength)},
-            {"negative_rate", options.negative_rate},
-            {"spatial_weight", tidy(options.spatial_weight)},
-            {"spatial_neighbors", options.spatial_neighbors},
-            {"spatial_init_weight", tidy(options.spatial_init_weight)},
-            {"seed", options.seed}};
+    const bool umap = options.method == "umap";
+    Json json = describe_input(options.input);
+    json.update(Json{{"method", options.method},
+                     {"metric", options.metric.name},
+                     {"minkowski_p", tidy(options.metric.minkowski_p)},
+                     {"dims", options.dims},
+                     {"neighbors", options.neighbors},
+                     {"min_dist", tidy(options.min_dist)},
+                     {"spread", tidy(options.spread)},
+                     {"local_connectivity", tidy(options.local_connectivity)},
+                     {"union_mix", tidy(options.union_mix)},
+                     {"target_recall", options.target_recall.value_or(umap ? 0.99 : 0.97)},
+                     {"init", options.init},
+                     {"epochs", options.epochs ? Json(*options.epochs) : Json()},
+                     {"learning_rate", options.learning_rate || umap
+                                           ? Json(tidy(options.learning_rate.value_or(1)))
+                                           : Json()},
+                     {"repulsion_strength", tidy(options.repulsion_strength)},
+                     {"negative_rate", options.negative_rate},
+                     {"perplexity", tidy(options.perplexity)},
+                     {"repulsion", options.repulsion},
+                     {"theta", tidy(options.theta)},
+                     {"early_epochs", options.early_epochs ? Json(*options.early_epochs) : Json()},
+                     {"early_exaggeration", tidy(options.early_exaggeration)},
+                     {"exaggeration", tidy(options.exaggeration)},
+                     {"auto_stop", options.auto_stop},
+                     {"spatial_weight", tidy(options.spatial_weight)},
+                     {"spatial_neighbors", options.spatial_neighbors},
+                     {"spatial_init_weight", tidy(options.spatial_init_weight)},
+                     {"seed", options.seed}});
+    return json;
 }
 
 void write_run(io::StagedFiles& out, const EmbedOptions& options, const Dataset& data,
@@ -68,18 +64,23 @@ void write_run(io::StagedFiles& out, const EmbedOptions& options, const Dataset&
             {{"file", source.name}, {"first_row", source.first_row}, {"spectra", source.rows}});
     }
     run["options"] = describe_map(options);
-    run["options"].update(Json{{"save_graph", options.save_graph},
-                               {"csv", options.csv},
-                               {"remove_outliers", options.remove_outliers},
-                               {"color_clip", options.colors.clip},
-                               {"image_size", options.tissue.min_size},
-                               {"threads", console.context().executor.workers()},
-                               {"memory_limit", console.context().memory_limit}});
+    run["options"].update(
+        Json{{"save_graph", options.save_graph},
+             {"csv", options.csv},
+             {"remove_outliers", options.remove_outliers},
+             {"colors", options.colors.space == image::ColorSpace::lab ? "lab" : "rgb"},
+             {"color_clip", options.colors.clip},
+             {"image_size", options.tissue.min_size},
+             {"threads", console.context().executor.workers()},
+             {"memory_limit", console.context().memory_limit}});
     const double before_writing = console.seconds();
     write_outputs(out, options, data, result, run);
     if (result.report.recall) {
         run["search"] = result.report.search;
         run["recall"] = *result.report.recall;
+    }
+    if (result.report.divergence) {
+        run["kl_divergence"] = *result.report.divergence;
     }
     if (result.report.epochs) {
         run["options"]["epochs"] = *result.report.epochs;
@@ -103,7 +104,7 @@ void write_run(io::StagedFiles& out, const EmbedOptions& options, const Dataset&
                 picture.string());
 }
 
-void embed(const EmbedOptions& options, Console& console) {
+void embed_command(const EmbedOptions& options, Console& console) {
     validate_embed(options);
     const Dataset data = load_input(options.input, console.context());
     console.warn(data.warnings);

@@ -19,7 +19,7 @@ namespace io = ionfold::io;
 
 } // namespace
 
-void info(const InfoOptions& options, Console& console) {
+void info_command(const InfoOptions& options, Console& console) {
     const ionfold::Dataset data = load_input(options.input, console.context());
     const ionfold::PixelGrid grid(data.positions);
     Json json{{"spectra", data.spectra.rows()},
@@ -48,7 +48,7 @@ void info(const InfoOptions& options, Console& console) {
     }
 }
 
-void convert(const ConvertOptions& options, Console& console) {
+void convert_command(const ConvertOptions& options, Console& console) {
     const ionfold::Dataset data = load_input(options.input, console.context());
     console.warn(data.warnings);
     console.say("writing " + std::to_string(data.spectra.rows()) + " spectra of " +
@@ -59,7 +59,7 @@ void convert(const ConvertOptions& options, Console& console) {
     console.say("wrote " + options.out);
 }
 
-void phantom(const PhantomOptions& options, Console& console) {
+void phantom_command(const PhantomOptions& options, Console& console) {
     const ionfold::synthetic::Phantom made = ionfold::synthetic::circles(options.circles);
     fs::path path = options.out;
     if (!path.has_extension() || fs::is_directory(path)) {

@@ -101,7 +101,36 @@ std::optional<PixelSize> parse_pixel_size(const std::string& text) {
     return PixelSize{sizes[0], sizes[1], sizes.size() == 3 ? sizes[2] : 0};
 }
 
+template <class Use>
+void for_each_option(InputOptions& options, const Use& use) {
+    use("bin_width", options.bin_width);
+    use("min_bin_share", options.min_bin_share);
+    use("decimal_mark", options.decimal_mark);
+    use("pixel_size", options.pixel_size);
+    use("mz_range", options.mz_range);
+    use("mask", options.mask);
+    use("tissue_only", options.tissue_only);
+    use("smooth", options.smooth);
+    use("baseline", options.baseline);
+    use("realign", options.realign);
+    use("normalize", options.normalize);
+    use("exclude", options.exclude);
+    use("peaks", options.peaks);
+    use("peak_snr", options.peak_snr);
+    use("scale", options.scale);
+}
+
 } // namespace
+
+Json describe_input(InputOptions options) {
+    Json json;
+    for_each_option(options, [&](const char* name, const auto& value) { json[name] = value; });
+    return json;
+}
+
+void restore_input(const Json& json, InputOptions& options) {
+    for_each_option(options, [&](const char* name, auto& value) { json.at(name).get_to(value); });
+}
 
 std::vector<double> parse_list(std::string_view text) {
     std::vector<double> values;

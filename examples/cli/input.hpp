@@ -1,6 +1,7 @@
 #pragma once
 
 #include "commands.hpp"
+#include "json.hpp"
 
 #include <ionfold/core/context.hpp>
 #include <ionfold/core/dataset.hpp>
@@ -12,6 +13,10 @@ namespace cli {
 
 /// Finite numbers with commas between them; none if the text is anything else.
 std::vector<double> parse_list(std::string_view text);
+
+/// All but the files, and back.
+Json describe_input(InputOptions options);
+void restore_input(const Json& json, InputOptions& options);
 
 /// Opens the inputs, and puts the preprocessing over them.
 ionfold::Dataset load_input(const InputOptions& options, const ionfold::Context& context);

@@ -30,6 +30,7 @@ public:
         });
         add_embed();
         add_tune();
+        add_hsne();
         add_score();
         add_info();
         add_convert();
@@ -61,19 +62,26 @@ private:
         CLI::App& app =
             *app_.add_subcommand("embed", "Map each spectrum to a colour, and draw the tissue");
         add_embed_options(app, embed_);
-        finish(app, [this](Console& console) { embed(embed_, console); });
+        finish(app, [this](Console& console) { embed_command(embed_, console); });
     }
 
     void add_tune() {
         CLI::App& app = *app_.add_subcommand("tune", "Search for the best options, and embed");
         add_tune_options(app, tune_);
-        finish(app, [this](Console& console) { tune(tune_, console); });
+        finish(app, [this](Console& console) { tune_command(tune_, console); });
+    }
+
+    void add_hsne() {
+        CLI::App& app =
+            *app_.add_subcommand("hsne", "Find clusters and their ions, scale by scale");
+        add_hsne_options(app, hsne_);
+        finish(app, [this](Console& console) { hsne_command(hsne_, console); });
     }
 
     void add_score() {
         CLI::App& app = *app_.add_subcommand("score", "Judge any tool's embedding of the spectra");
         add_score_options(app, score_);
-        finish(app, [this](Console& console) { score(score_, console); });
+        finish(app, [this](Console& console) { score_command(score_, console); });
     }
 
     void add_info() {
@@ -81,7 +89,7 @@ private:
         add_input(app, info_.input, false);
         app.add_flag("--json", info_.json, "Print JSON");
         add_reading_options(app, info_.input);
-        finish(app, [this](Console& console) { info(info_, console); });
+        finish(app, [this](Console& console) { info_command(info_, console); });
         app.parse_complete_callback([this] { run_.quiet = true; });
     }
 
@@ -93,7 +101,7 @@ private:
             ->type_name("FILE");
         add_reading_options(app, convert_.input);
         add_preprocessing_options(app, convert_.input);
-        finish(app, [this](Console& console) { convert(convert_, console); });
+        finish(app, [this](Console& console) { convert_command(convert_, console); });
     }
 
     void add_phantom() {
@@ -106,7 +114,7 @@ private:
             const std::map<std::string, Noise> kinds{
                 {"gaussian", Noise::gaussian}, {"poisson", Noise::poisson}, {"none", Noise::none}};
             phantom_.circles.noise = kinds.at(noise_);
-            phantom(phantom_, console);
+            phantom_command(phantom_, console);
         });
     }
 
@@ -115,6 +123,7 @@ private:
     RunOptions run_;
     EmbedOptions embed_;
     TuneOptions tune_;
+    HsneOptions hsne_;
     ScoreOptions score_;
     InfoOptions info_;
     ConvertOptions convert_;

@@ -31,12 +31,63 @@ metric::Any fit_metric(const MetricOptions& options, const Dataset& data, const 
                                          : choose_metric(options);
 }
 
-UmapPlusOptions umap_options(const EmbedOptions& options) {
+init::Any choose_start(const EmbedOptions& options) {
     const std::map<std::string, init::Any> starts{
         {"pca", init::Pca{}},
         {"spectral", init::Spectral{}},
         {"random", init::Random{}},
         {"spatial", init::Spatial{.weight = options.spatial_init_weight}}};
+    return starts.at(options.init);
+}
+
+TsneOptions tsne_options(const EmbedOptions& options) {
+    const std::map<std::string, layout::AnyRepulsion> repulsions{
+        {"auto", layout::AutoRepulsion{}},
+        {"exact", layout::ExactRepulsion{}},
+        {"barnes-hut", layout::BarnesHut{options.theta}},
+        {"grid", layout::GridRepulsion{}}};
+    return {.metric = choose_metric(options.metric),
+            .perplexity = options.perplexity,
+            .init = choose_start(options),
+            .repulsion = repulsions.at(options.repulsion),
+            .epochs = options.epochs.value_or(TsneOptions{}.epochs),
+            .early_epochs = options.early_epochs,
+            .early_exaggeration = options.early_exaggeration,
+            .exaggeration = options.exaggeration,
+            .learning_rate = options.learning_rate,
+            .auto_stop = options.auto_stop,
+            .report_divergence = true,
+            .target_recall = options.target_recall.value_or(TsneOptions{}.target_recall),
+            .seed = options.seed,
+            .keep_graph = options.save_graph};
+}
+
+/// At spatial weight 0 it is `tsne`.
+template <std::size_t Dims>
+Result spatial_tsne(const EmbedOptions& options, const Dataset& data, const Context& context) {
+    const auto plain = make_tsne<Dims>(tsne_options(options));
+    const Embedder<metric::Any, neighbors::Auto, affinity::SpatialBlend<affinity::Perplexity>,
+                   init::Any, decltype(plain.layout)>
+        method{fit_metric(options.metric, data, context),
+               plain.search,
+               {plain.affinity, options.spatial_weight, options.spatial_neighbors},
+               plain.init,
+               plain.layout,
+               plain.seed,
+               plain.keep_graph};
+    return method.embed(data, context);
+}
+
+hsne::Options hierarchy_options(const HsneOptions& options) {
+    return {.metric = choose_metric(options.embed.metric),
+            .perplexity = options.embed.perplexity,
+            .overview_size = options.overview_size,
+            .scales = options.scales,
+            .target_recall = options.embed.target_recall.value_or(hsne::Options{}.target_recall),
+            .seed = options.embed.seed};
+}
+
+UmapPlusOptions umap_options(const EmbedOptions& options) {
     return {.spatial_weight = options.spatial_weight,
             .spatial_neighbors = options.spatial_neighbors,
             .umap = {.metric = choose_metric(options.metric),
@@ -45,18 +96,17 @@ UmapPlusOptions umap_options(const EmbedOptions& options) {
                      .union_mix = options.union_mix,
                      .min_dist = options.min_dist,
                      .spread = options.spread,
-                     .init = starts.at(options.init),
+                     .init = choose_start(options),
                      .epochs = options.epochs,
-                     .learning_rate = options.learning_rate,
+                     .learning_rate = options.learning_rate.value_or(UmapOptions{}.learning_rate),
                      .repulsion_strength = options.repulsion_strength,
                      .negative_rate = options.negative_rate,
-                     .target_recall = options.target_recall,
+                     .target_recall = options.target_recall.value_or(UmapOptions{}.target_recall),
                      .seed = options.seed,
                      .keep_graph = options.save_graph}};
 }
 
 ionfold::TuneOptions search_options(const TuneOptions& options) {
-    namespace tune = ionfold::tune;
     const std::map<std::string, tune::SpaceSize> sizes{{"small", tune::SpaceSize::small},
                                                        {"medium", tune::SpaceSize::medium},
                                                        {"large", tune::SpaceSize::large}};
@@ -77,11 +127,11 @@ ionfold::TuneOptions search_options(const TuneOptions& options) {
 }
 
 /// The number of dimensions is a template argument, so each is compiled.
-template <std::size_t Dims = 1, class Work>
+template <std::size_t Most = max_dims, std::size_t Dims = 1, class Work>
 auto in_dims(std::size_t dims, const Work& work) {
-    if constexpr (Dims < max_dims) {
+    if constexpr (Dims < Most) {
         if (dims > Dims) {
-            return in_dims<Dims + 1>(dims, work);
+            return in_dims<Most, Dims + 1>(dims, work);
         }
     }
     return work(std::integral_constant<std::size_t, Dims>{});
@@ -90,7 +140,12 @@ auto in_dims(std::size_t dims, const Work& work) {
 } // namespace
 
 void validate_method(const EmbedOptions& options) {
-    make_umap_plus(umap_options(options)).validate();
+    EmbedOptions as_umap = options;
+    if (options.method == "tsne") {
+        make_tsne(tsne_options(options)).validate();
+        as_umap.learning_rate.reset(); // Its range is not UMAP's.
+    }
+    make_umap_plus(umap_options(as_umap)).validate();
     Pca{.dims = options.dims}.validate();
     if (options.method == "pca" && options.save_graph) {
         throw OptionError("--save-graph needs a method with a neighbour graph, and pca has none");
@@ -99,17 +154,24 @@ void validate_method(const EmbedOptions& options) {
         throw OptionError(
             "--spatial-weight needs a method with a neighbour graph, and pca has none");
     }
-    if (options.method == "umap" && options.dims > max_dims) {
-        throw OptionError("dims is " + std::to_string(options.dims) +
-                          ", but for umap must be from 1 to " + std::to_string(max_dims));
+    const std::size_t most = options.method == "tsne" ? 3 : max_dims;
+    if (options.method != "pca" && options.dims > most) {
+        throw OptionError("dims is " + std::to_string(options.dims) + ", but for " +
+                          options.method + " must be from 1 to " + std::to_string(most));
     }
 }
 
 void validate_search(const TuneOptions& options) { search_options(options).validate(); }
 
+void validate_hierarchy(const HsneOptions& options) { hierarchy_options(options).validate(); }
+
 Result run_method(const EmbedOptions& options, const Dataset& data, const Context& context) {
     if (options.method == "pca") {
         return pca(data, {.dims = options.dims, .seed = options.seed}, context);
+    }
+    if (options.method == "tsne") {
+        return in_dims<3>(options.dims,
+                          [&](auto dims) { return spatial_tsne<dims>(options, data, context); });
     }
     UmapPlusOptions chosen = umap_options(options);
     chosen.umap.metric = fit_metric(options.metric, data, context);
@@ -133,6 +195,24 @@ Search run_search(const TuneOptions& options, const Dataset& data, const Trials&
     best.spread = tuned.options.umap.spread;
     best.union_mix = tuned.options.umap.union_mix;
     return {std::move(tuned.map), std::move(best), tuned.best};
+}
+
+hsne::Built build_hierarchy(const HsneOptions& options, const Dataset& data,
+                            const Context& context) {
+    hsne::Options chosen = hierarchy_options(options);
+    chosen.metric = fit_metric(options.embed.metric, data, context);
+    return hsne::build(data.spectra, chosen, context);
+}
+
+Result run_layout(const EmbedOptions& options, const hsne::Hierarchy& hierarchy,
+                  const hsne::View& view, const Context& context) {
+    const auto run = [&](const auto& layout) {
+        return hsne::start(hierarchy, view, layout, context, options.seed).finish();
+    };
+    return in_dims<3>(options.dims, [&](auto dims) {
+        return options.method == "tsne" ? run(make_tsne<dims>(tsne_options(options)).layout)
+                                        : run(make_umap<dims>(umap_options(options).umap).layout);
+    });
 }
 
 Scores run_scores(const MetricOptions& metric, ionfold::ScoreOptions options, const Dataset& data,

@@ -5,6 +5,7 @@
 #include <ionfold/core/context.hpp>
 #include <ionfold/core/dataset.hpp>
 #include <ionfold/embedder/result.hpp>
+#include <ionfold/hsne.hpp>
 #include <ionfold/score.hpp>
 #include <ionfold/tune/concept.hpp>
 
@@ -20,18 +21,26 @@ using OnTrial = std::function<void(const ionfold::tune::Trial&)>;
 struct Search {
     ionfold::Result map;
     EmbedOptions options;
-    std::size_t best;
+    std::size_t best = 0;
 };
 
 /// These throw `ionfold::OptionError` for a bad option, without touching any data.
 void validate_method(const EmbedOptions& options);
 void validate_search(const TuneOptions& options);
+void validate_hierarchy(const HsneOptions& options);
 
 ionfold::Result run_method(const EmbedOptions& options, const ionfold::Dataset& data,
                            const ionfold::Context& context);
 
 Search run_search(const TuneOptions& options, const ionfold::Dataset& data, const Trials& earlier,
                   const OnTrial& on_trial, const ionfold::Context& context);
+
+ionfold::hsne::Built build_hierarchy(const HsneOptions& options, const ionfold::Dataset& data,
+                                     const ionfold::Context& context);
+
+/// The map of a view's landmarks.
+ionfold::Result run_layout(const EmbedOptions& options, const ionfold::hsne::Hierarchy& hierarchy,
+                           const ionfold::hsne::View& view, const ionfold::Context& context);
 
 ionfold::Scores run_scores(const MetricOptions& metric, ionfold::ScoreOptions options,
                            const ionfold::Dataset& data, const ionfold::Matrix& embedding,

@@ -2,6 +2,7 @@
 
 // The arguments of each command.
 
+#include "arguments.hpp"
 #include "commands.hpp"
 
 #include <CLI/CLI.hpp>
@@ -10,13 +11,223 @@
 
 namespace cli {
 
-void add_run_options(CLI::App& app, RunOptions& options);
-void add_input(CLI::App& app, InputOptions& options, bool several);
-void add_reading_options(CLI::App& app, InputOptions& options);
-void add_preprocessing_options(CLI::App& app, InputOptions& options);
-void add_embed_options(CLI::App& app, EmbedOptions& options);
-void add_tune_options(CLI::App& app, TuneOptions& options);
-void add_score_options(CLI::App& app, ScoreOptions& options);
-void add_circles_options(CLI::App& app, PhantomOptions& options, std::string& noise);
+inline void add_run_options(CLI::App& app, RunOptions& options) {
+    app.option_defaults()->group("Running");
+    add_number(app, "--threads", options.threads,
+               "0 is one a processor; the result is the same for any");
+    app.add_option_function<std::string>(
+           "--memory-limit",
+           [&](const std::string& text) { options.memory_limit = parse_bytes(text); },
+           "Such as 4G; spectra that do not fit are read again when needed")
+        ->type_name("SIZE");
+    app.add_flag("-q,--quiet", options.quiet, "Print errors only");
+}
+
+inline void add_input(CLI::App& app, InputOptions& options, bool several) {
+    app.add_option("input", options.files, "imzML, NumPy, Analyze 7.5, CSV or TSV")
+        ->required()
+        ->expected(1, several ? -1 : 1)
+        ->type_name("FILE");
+}
+
+inline void add_reading_options(CLI::App& app, InputOptions& options) {
+    app.option_defaults()->group("Reading");
+    app.add_option("--bin-width", options.bin_width,
+                   "Such as 10ppm or 0.1Da; else found from the data")
+        ->type_name("WIDTH");
+    add_number(app, "--min-bin-share", options.min_bin_share,
+               "On a long axis, drop bins with peaks in a lower share of the spectra");
+    add_choice(app, "--decimal-mark", options.decimal_mark, {"auto", "point", "comma"},
+               "In tables");
+    app.add_option("--pixel-size", options.pixel_size,
+                   "In micrometres, with Z between planes; else as in the file")
+        ->type_name("X,Y[,Z]");
+}
+
+inline void add_preprocessing_options(CLI::App& app, InputOptions& options) {
+    app.option_defaults()->group("Preprocessing, in this order");
+    add_repeated(app, "--mz-range", options.mz_range, "LOW:HIGH", "Keep these channels only");
+    add_repeated(app, "--mask", options.mask, "FILE",
+                 "PNG or NumPy, one for each input; 0 is left out");
+    app.add_flag("--tissue-only", options.tissue_only, "Find the background and leave it out");
+    add_number(app, "--smooth", options.smooth, "Gaussian of this many channels");
+    add_number(app, "--baseline", options.baseline, "Remove what is wider than this many channels");
+    add_number(app, "--realign", options.realign, "Shift spectra by up to this many channels");
+    add_choice(app, "--normalize", options.normalize, {"none", "tic", "vector", "median", "noise"},
+               "Divide each spectrum by");
+    add_repeated(app, "--exclude", options.exclude, "LOW:HIGH", "Leave out of that divisor");
+    add_number(app, "--peaks", options.peaks, "Keep up to this many peaks of the mean spectrum");
+    add_number(app, "--peak-snr", options.peak_snr, "Their least signal to noise");
+    add_choice(app, "--scale", options.scale, {"none", "log", "auto", "poisson"}, "Scaling");
+}
+
+inline void add_metric_options(CLI::App& app, MetricOptions& options) {
+    add_choice(app, "--metric", options.name,
+               {"cosine", "correlation", "euclidean", "manhattan", "chebyshev", "minkowski",
+                "histomatch", "mahalanobis", "poincare"},
+               "Distance between spectra");
+    add_number(app, "--minkowski-p", options.minkowski_p, "The power of that metric");
+}
+
+inline void add_tsne_options(CLI::App& app, EmbedOptions& options) {
+    app.option_defaults()->group("t-SNE");
+    add_number(app, "--perplexity", options.perplexity, "The effective number of neighbours");
+    add_number(app, "--early-epochs", options.early_epochs, "A third of all, and 250 at the most");
+    add_number(app, "--early-exaggeration", options.early_exaggeration,
+               "Of the attraction in those");
+    add_number(app, "--exaggeration", options.exaggeration,
+               "In the later ones; more packs clusters");
+    app.add_flag("--auto-stop", options.auto_stop, "End both phases when the divergence says so");
+    add_choice(app, "--repulsion", options.repulsion, {"auto", "exact", "barnes-hut", "grid"},
+               "The sum over all pairs");
+    add_number(app, "--theta", options.theta, "For barnes-hut; more is faster and less accurate");
+}
+
+/// What `embed`, `tune` and `hsne` share.
+inline void add_map_options(CLI::App& app, EmbedOptions& options) {
+    add_input(app, options.input, true);
+    app.option_defaults()->group("Map");
+    app.add_option("-o,--out", options.out, "Folder for the results")->required()->type_name("DIR");
+    add_metric_options(app, options.metric);
+    add_number(app, "--target-recall", options.target_recall,
+               "The share of true neighbours to aim for; 0.99 for UMAP, else 0.97");
+    add_number(app, "--epochs", options.epochs,
+               "750 for t-SNE; for UMAP 500 up to 10,000 pixels, else 200");
+    add_number(app, "--learning-rate", options.learning_rate,
+               "1 for UMAP; for t-SNE the pixels over the exaggeration");
+    add_number(app, "--seed", options.seed, "The same seed gives the same map");
+    app.add_flag("--csv", options.csv, "Also write embedding.csv, with positions");
+    add_reading_options(app, options.input);
+    add_preprocessing_options(app, options.input);
+    app.option_defaults()->group("Pictures");
+    app.add_option_function<std::string>(
+           "--colors",
+           [&](const std::string& name) {
+               using ionfold::image::ColorSpace;
+               options.colors.space = name == "lab" ? ColorSpace::lab : ColorSpace::rgb;
+           },
+           "Coordinates as rgb, or as lab for L*a*b*")
+        ->transform(CLI::IsMember({"rgb", "lab"}, CLI::ignore_case).description(""))
+        ->type_name("NAME")
+        ->default_str("rgb");
+    app.add_flag("--remove-outliers", options.remove_outliers,
+                 "Colour the map without its outlying islands");
+    add_number(app, "--color-clip", options.colors.clip,
+               "Share clipped at each end of an axis; 0 is min-max");
+    add_number(app, "--image-size", options.tissue.min_size,
+               "Smaller images are enlarged to this; 0 never");
+}
+
+/// What `embed` and `tune` share beyond that.
+inline void add_umap_options(CLI::App& app, EmbedOptions& options) {
+    app.option_defaults()->group("Map");
+    add_number(app, "--dims", options.dims, "Coordinates a pixel");
+    add_choice(app, "--init", options.init, {"pca", "spectral", "random", "spatial"},
+               "First positions");
+    app.add_flag("--save-graph", options.save_graph, "Also write neighbors.npy");
+
+    app.option_defaults()->group("UMAP");
+    add_number(app, "--neighbors", options.neighbors,
+               "Counts the pixel itself; more favours the overall shape");
+    add_number(app, "--min-dist", options.min_dist, "More packs similar pixels less tightly");
+    add_number(app, "--spread", options.spread, "The scale of the map");
+    add_number(app, "--repulsion-strength", options.repulsion_strength,
+               "The weight of random pairs");
+    add_number(app, "--negative-rate", options.negative_rate, "Random pairs a step");
+    add_number(app, "--local-connectivity", options.local_connectivity,
+               "Neighbours held with full weight");
+    add_number(app, "--union-mix", options.union_mix, "1 is the fuzzy union, 0 the intersection");
+
+    app.option_defaults()->group("Pixel positions");
+    add_number(app, "--spatial-weight", options.spatial_weight,
+               "From 0 to 1: how much adjacent pixels attract, which smooths noise");
+    add_number(app, "--spatial-neighbors", options.spatial_neighbors,
+               "Adjacent pixels; 4, 12, 28, 48, ... are whole discs");
+    add_number(app, "--spatial-init-weight", options.spatial_init_weight,
+               "Below 1, --init spatial is blended with the PCA start");
+}
+
+inline void add_embed_options(CLI::App& app, EmbedOptions& options) {
+    add_choice(app, "--method", options.method, {"umap", "tsne", "pca"}, "Method");
+    add_map_options(app, options);
+    add_umap_options(app, options);
+    add_tsne_options(app, options);
+}
+
+inline void add_tune_options(CLI::App& app, TuneOptions& options) {
+    add_choice(app, "--space", options.space, {"small", "medium", "large"},
+               "Search 1, 3 or 7 options");
+    add_choice(app, "--objective", options.objective, {"held-out", "cross-entropy"},
+               "What judges a trial");
+    add_choice(app, "--search", options.search, {"bayesian", "golden", "random", "grid"},
+               "What chooses the trials");
+    add_number(app, "--trials", options.trials,
+               "Stop after this many; 30 unless --seconds is given");
+    add_number(app, "--seconds", options.seconds, "Begin no trial after this long");
+    add_number(app, "--patience", options.patience, "Stop after this many without a new best");
+    add_number(app, "--trial-epochs", options.trial_epochs, "The epochs of each trial");
+    add_number(app, "--min-gain", options.min_gain,
+               "Keep the options as given unless a trial gains this share");
+    app.add_flag("--restart", options.restart, "Discard the trials that the folder holds");
+    add_map_options(app, options.embed);
+    add_umap_options(app, options.embed);
+}
+
+inline void add_hsne_options(CLI::App& app, HsneOptions& options) {
+    app.option_defaults()->group("Hierarchy");
+    add_number(app, "--overview-size", options.overview_size, "Add scales until one is this small");
+    add_number(app, "--scales", options.scales, "Or make this many");
+    add_number(app, "--show-scale", options.show_scale,
+               "Map this one, not the top; 0 is all pixels");
+    app.add_option("--from", options.from, "An earlier result, to go one scale down from")
+        ->type_name("DIR");
+    app.add_option("--drill", options.drill, "Into these of its clusters")->type_name("2,5");
+    app.add_option("--polygon", options.polygon, "Or into this part of its clusters.svg")
+        ->type_name("X,Y,X,Y,...");
+    add_number(app, "--max-clusters", options.max_clusters, "Of the density peaks");
+    add_number(app, "--bandwidth", options.bandwidth, "Of the density; else chosen by its peaks");
+    add_number(app, "--ions", options.ions, "Lines of ions.csv for each cluster; 0 is all");
+    add_choice(app, "--method", options.embed.method, {"tsne", "umap"}, "The layout of a scale");
+    add_number(app, "--dims", options.dims, "From 1 to 3; else 3, or those of --from");
+    add_map_options(app, options.embed);
+    add_tsne_options(app, options.embed);
+    app.get_option("input")->required(false);
+}
+
+inline void add_score_options(CLI::App& app, ScoreOptions& options) {
+    add_input(app, options.input, true);
+    app.add_option("-e,--embedding", options.embedding, "NumPy or CSV, a row for each spectrum")
+        ->required()
+        ->type_name("FILE");
+    app.add_flag("--json", options.json, "Print JSON");
+    app.add_option("-o,--out", options.out, "Folder for the scores and their pictures")
+        ->type_name("DIR");
+    add_metric_options(app, options.metric);
+    add_number(app, "--neighbors", options.fidelity.neighbors, "The size of a neighbourhood");
+    add_number(app, "--probes", options.fidelity.probes, "Pixels for trustworthiness; 0 is all");
+    add_number(app, "--sample-size", options.sample_size, "Pixels for a cross-entropy; 0 is all");
+    add_number(app, "--samples", options.samples, "Samples of that size");
+    add_number(app, "--spatial-weight", options.spatial_weight, "For the combined cross-entropy");
+    add_number(app, "--max-shift", options.max_shift, "Of the curves, in pixels");
+    app.add_option("--region", options.region, "Of the curves; else the whole image")
+        ->type_name("X1,Y1,X2,Y2");
+    add_number(app, "--seed", options.seed, "Of the probes and samples");
+    add_reading_options(app, options.input);
+    add_preprocessing_options(app, options.input);
+}
+
+inline void add_circles_options(CLI::App& app, PhantomOptions& options, std::string& noise) {
+    app.add_option("-o,--out", options.out, "An .imzML or .npy file, or a folder")
+        ->required()
+        ->type_name("PATH");
+    add_number(app, "--size", options.circles.size, "Pixels a side");
+    add_number(app, "--channels", options.circles.channels, "Channels a spectrum");
+    add_number(app, "--peaks", options.circles.peaks, "Peaks in each pure spectrum");
+    add_choice(app, "--noise", noise, {"gaussian", "poisson", "none"}, "Noise");
+    add_number(app, "--sigma", options.circles.sigma, "Of Gaussian noise");
+    add_number(app, "--nonlinear-mixing", options.circles.nonlinear_mixing,
+               "Share of overlap pixels whose spectra multiply");
+    add_number(app, "--seed", options.circles.seed, "The same seed gives the same data");
+}
 
 } // namespace cli

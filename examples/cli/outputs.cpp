@@ -62,7 +62,8 @@ void write_pictures(const io::StagedFiles& out, const EmbedOptions& options, con
                     const Result& result, Json& run) {
     const std::vector<Rgba> colors =
         image::colorize(result.embedding, result.status, options.colors);
-    io::write_png(out / "scatter.png", image::scatter(result.embedding, colors));
+    io::write_png(out / "scatter.png",
+                  image::scatter(result.embedding, colors, {.space = options.colors.space}));
     if (data.positions.empty()) {
         return;
     }
@@ -88,7 +89,7 @@ void warn_about_outputs(const io::StagedFiles& out, const EmbedOptions& options,
         warnings.push_back({"extra_dims", "the pictures show the first 3 coordinates only"});
     }
     for (const std::string name : {"image.png", "coords.npy", "neighbors.npy", "sources.npy",
-                                   "embedding.csv", "trials.csv"}) {
+                                   "embedding.csv", "trials.csv", "ions.csv", "volume.npy"}) {
         if (exists(std::filesystem::path(options.out) / name) && !exists(out / name)) {
             warnings.push_back(
                 {"stale_output", name + " in the output folder is from an earlier run"});

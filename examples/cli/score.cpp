@@ -83,7 +83,7 @@ void print_scores(const Json& json) {
 
 } // namespace
 
-void score(const ScoreOptions& options, Console& console) {
+void score_command(const ScoreOptions& options, Console& console) {
     const ionfold::ScoreOptions chosen = score_options(options);
     std::optional<io::StagedFiles> out;
     if (!options.out.empty()) {

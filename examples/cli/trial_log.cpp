@@ -28,7 +28,7 @@ void TrialLog::load(const std::filesystem::path& folder) {
             }
         }
         for (const Json& entry : saved.at("trials")) {
-            ionfold::tune::Trial& trial = trials_.emplace_back();
+            tune::Trial& trial = trials_.emplace_back();
             for (const auto& value : entry.at("setting").items()) {
                 trial.setting[value.key()] = value.value().get<double>();
             }
@@ -51,7 +51,7 @@ void TrialLog::write(const io::StagedFiles& out) const {
 
 std::string TrialLog::state() const {
     Json saved{{"search", identity_}, {"trials", Json::array()}};
-    for (const ionfold::tune::Trial& trial : trials_) {
+    for (const tune::Trial& trial : trials_) {
         Json setting = Json::object();
         for (const auto& [name, value] : trial.setting) {
             setting[name] = value;

@@ -19,8 +19,8 @@ using namespace ionfold;
 
 template <class Value>
 std::uint64_t checksum(std::span<Value> values, std::uint64_t start) {
-    return crc32_z(static_cast<uLong>(start),
-                   static_cast<const Bytef*>(static_cast<const void*>(values.data())),
+    const void* const bytes = values.data();
+    return crc32_z(static_cast<uLong>(start), static_cast<const Bytef*>(bytes),
                    values.size_bytes());
 }
 
@@ -45,7 +45,7 @@ Json fingerprint(const Dataset& data, const Context& context) {
             checksum(std::span(data.positions), checksum(std::span(sums), 0))};
 }
 
-std::string as_flags(const ionfold::tune::Setting& setting) {
+std::string as_flags(const tune::Setting& setting) {
     std::string flags;
     for (const auto& [name, value] : setting) {
         flags += " --" + name + ' ' + option_text(value);
@@ -54,7 +54,7 @@ std::string as_flags(const ionfold::tune::Setting& setting) {
     return flags;
 }
 
-std::string report_of(std::size_t number, const ionfold::tune::Trial& trial) {
+std::string report_of(std::size_t number, const tune::Trial& trial) {
     return "trial " + std::to_string(number) + ": " +
            (trial.loss ? "loss " + option_text(*trial.loss) : "failed (" + trial.error + ")") +
            " with" + as_flags(trial.setting);
@@ -62,7 +62,7 @@ std::string report_of(std::size_t number, const ionfold::tune::Trial& trial) {
 
 } // namespace
 
-void tune(const TuneOptions& options, Console& console) {
+void tune_command(const TuneOptions& options, Console& console) {
     validate_embed(options.embed);
     validate_search(options);
     const Dataset data = load_input(options.embed.input, console.context());
@@ -86,7 +86,7 @@ void tune(const TuneOptions& options, Console& console) {
     }
     const double opened = console.seconds();
 
-    const auto on_trial = [&](const ionfold::tune::Trial& trial) {
+    const auto on_trial = [&](const tune::Trial& trial) {
         log.add(trial);
         io::StagedFiles out(options.embed.out);
         log.write(out);

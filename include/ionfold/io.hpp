@@ -8,6 +8,7 @@
 #include "ionfold/io/mask.hpp"
 #include "ionfold/io/npy.hpp"
 #include "ionfold/io/npy_dataset.hpp"
+#include "ionfold/io/objects.hpp"
 #include "ionfold/io/open.hpp"
 #include "ionfold/io/png.hpp"
 #include "ionfold/io/save.hpp"

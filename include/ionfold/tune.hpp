@@ -174,8 +174,7 @@ void run_trials(const Dataset& data, const TuneOptions& options, tune::Optimizer
     std::optional<tune::HeldOut> hidden;
     std::optional<quality::CrossEntropy> published;
     if (held_out) {
-        hidden.emplace(data.spectra, options.base.umap.metric, stages.points().row_map().status,
-                       job);
+        hidden.emplace(data, options.base.umap.metric, stages.points().row_map().status, job);
     } else {
         published.emplace(stages.points(), stages.graph(), yardstick, job);
     }

@@ -32,7 +32,7 @@ TEST_CASE("tune goes on after an interruption, and embed repeats its best map") 
     CHECK(contents(folder / "parts/embedding.npy") == contents(folder / "whole/embedding.npy"));
     const std::string table = contents(folder / "parts/trials.csv");
     CHECK(std::ranges::count(table, '\n') == 6);
-    check_mentions(table, {"trial,learning_rate,min_dist,neighbors,", "\n0,1,0.1,15,12,0,1,1,0."});
+    check_mentions(table, {"trial,learning_rate,min_dist,neighbors,", "\n0,1,0.1,15,12,0,1,1,"});
     check_mentions(contents(folder / "parts/convergence.svg"), {"held-out loss"});
     CHECK(load_json(folder / "parts/run.json")["tune"]["resumed"] == 2);
 

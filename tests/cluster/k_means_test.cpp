@@ -22,7 +22,7 @@ TEST_CASE("k-means makes no more clusters than there are different rows") {
     const cluster::KMeans found = cluster::k_means(Matrix(4, 1, {7, 2, 7, 2}), {}, Job());
     CHECK(found.centres.rows() == 2);
     CHECK(found.inertia == 0);
-    check_refused<DataError>([] { cluster::k_means(Matrix(), {}, Job()); }, {"one row"});
+    check_refused<DataError>([] { cluster::k_means(Matrix(), {}, Job()); }, {"k-means", "one row"});
 }
 
 TEST_SUITE_END();

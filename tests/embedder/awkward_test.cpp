@@ -37,14 +37,31 @@ Result spatial_umap(const AnyRows& rows) {
                      {.spatial_weight = 0.02F, .umap = {.epochs = 60}}, on_threads(2));
 }
 
+Result hsne_overview(const AnyRows& rows) {
+    const auto [hierarchy, report] = hsne::build(rows, {.overview_size = 150});
+    const hsne::View view = hsne::lay_out(hierarchy, hsne::whole_scale(hierarchy, hierarchy.top()),
+                                          layout::GradientDescent<3>{.epochs = 120});
+    return {hsne::row_positions(hierarchy, view), hierarchy.row_map().status, report};
+}
+
 /// A new method belongs here.
 std::vector<Method> all_methods() {
-    return {umap_with<neighbors::Auto>("cosine", metric::Cosine{}, init::Pca{}),
-            umap_with<neighbors::NnDescent>("euclidean", metric::Euclidean{}, init::Spectral{}),
-            umap_with<neighbors::NnDescent>("histomatch", metric::Histomatch{}, init::Random{}),
-            umap_with<neighbors::Auto>("correlation", metric::Correlation{}, init::Spectral{}),
-            {"umaplus", spatial_umap, true},
-            {"pca", [](const AnyRows& rows) { return pca(rows); }}};
+    return {
+        umap_with<neighbors::Auto>("cosine", metric::Cosine{}, init::Pca{}),
+        umap_with<neighbors::NnDescent>("euclidean", metric::Euclidean{}, init::Spectral{}),
+        umap_with<neighbors::NnDescent>("histomatch", metric::Histomatch{}, init::Random{}),
+        umap_with<neighbors::Auto>("correlation", metric::Correlation{}, init::Spectral{}),
+        {"tsne", [](const AnyRows& rows) { return tsne(rows, {.perplexity = 10, .epochs = 120}); }},
+        {"tsne on a tree",
+         [](const AnyRows& rows) {
+             return tsne(rows, {.metric = metric::Euclidean{},
+                                .perplexity = 5,
+                                .repulsion = layout::BarnesHut{},
+                                .epochs = 120});
+         }},
+        {"hsne", hsne_overview},
+        {"umaplus", spatial_umap, true},
+        {"pca", [](const AnyRows& rows) { return pca(rows); }}};
 }
 
 void for_each_method(const Matrix& rows, const std::function<void(const Result&, bool)>& check,
@@ -85,9 +102,14 @@ TEST_CASE("empty rows are flagged, share one position, and do not move the other
               method.embed(clean).embedding);
         CHECK(image::colorize(result.embedding, result.status)[0] == Rgba{});
     }
-    for_each_method(Matrix(20, 4), [](const Result& result, bool) {
-        CHECK(result.status[0] == RowStatus::empty);
-    });
+    for (const Method& method : all_methods()) {
+        if (method.name == "hsne") {
+            check_refused<DataError>([&] { method.embed(Matrix(20, 4)); }, {"not empty"});
+        } else {
+            const Result result = method.embed(Matrix(20, 4));
+            CHECK((result.status[0] == RowStatus::empty && all_finite(result.embedding)));
+        }
+    }
 }
 
 TEST_CASE("a constant row is empty under correlation alone") {

@@ -77,6 +77,49 @@ TEST_CASE("steps of any size, and a cancelled step, end at the same bits") {
     CHECK(run.finish().embedding == expected);
 }
 
+TEST_CASE(
+    "t-SNE has the same bits on any threads, in steps, and after a cancel anywhere in a step") {
+    const Matrix rows = clustered_rows(1100, 12, 3, 5);
+    for (const layout::AnyRepulsion& repulsion : std::vector<layout::AnyRepulsion>{
+             layout::ExactRepulsion{}, layout::BarnesHut{}, layout::GridRepulsion{}}) {
+        const auto method = make_tsne<2>({.perplexity = 5, .repulsion = repulsion, .epochs = 33});
+        std::atomic<int> countdown = -1;
+        Run run = method.start(rows, {.executor = Executor::threads(5),
+                                      .cancelled = [&] { return --countdown == 0; }});
+        for (int attempt = 0; !run.done(); ++attempt) {
+            countdown = 1 + (attempt % 24);
+            try {
+                run.step();
+            } catch (const Cancelled&) {
+                countdown = -1;
+                run.step(attempt % 2 == 0 ? 1 : 2);
+            }
+        }
+        CHECK(run.embedding() == method.embed(rows, on_threads(1)).embedding);
+    }
+}
+
+TEST_CASE("a hierarchy and its clusters have the same bits on any threads, and can be cancelled") {
+    const Matrix rows = clustered_rows(1500, 12, 3, 6);
+    const auto run = [&](const Context& context) {
+        const hsne::Hierarchy hierarchy = hsne::build(rows, {.scales = 2}, context).hierarchy;
+        const hsne::View view = hsne::lay_out(hierarchy, hsne::whole_scale(hierarchy, 1),
+                                              layout::GradientDescent<2>{.epochs = 30}, context);
+        const Matrix maps = hsne::membership(
+            hierarchy, view, cluster::density_peaks(view.positions, {}, Job(context)).labels);
+        return std::tuple(hierarchy.scales(), maps,
+                          stats::colocalize(rows, maps, context)[0][1].correlation);
+    };
+    CHECK((run(on_threads(1)) == run(on_threads(5))));
+    for (const std::string_view task : {"areas of influence", "overlaps"}) {
+        std::atomic<bool> reached = false;
+        CHECK_THROWS_AS(
+            run({.progress = [&](const Progress& now) { reached = reached || now.task == task; },
+                 .cancelled = [&] { return reached.load(); }}),
+            Cancelled);
+    }
+}
+
 TEST_CASE("every stage can be cancelled") {
     const Matrix rows = clustered_rows(600, 140, 3, 3);
     const Embedder<metric::Cosine, neighbors::NnDescent, affinity::FuzzySimplicialSet,

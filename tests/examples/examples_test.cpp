@@ -8,28 +8,33 @@
 // NOLINTBEGIN(readability-identifier-naming): `int main()` becomes a function without a result.
 #define main()                                                                                     \
     one_call_result();                                                                             \
-    static void run_one_call()
+    void run_one_call()
 #include "../../examples/one_call.cpp"
 #undef main
 #define main()                                                                                     \
     own_metric_result();                                                                           \
-    static void run_own_metric()
+    void run_own_metric()
 #include "../../examples/own_metric.cpp"
 #undef main
 #define main()                                                                                     \
     own_force_law_result();                                                                        \
-    static void run_own_force_law()
+    void run_own_force_law()
 #include "../../examples/own_force_law.cpp"
 #undef main
 #define main()                                                                                     \
     own_search_result();                                                                           \
-    static void run_own_search()
+    void run_own_search()
 #include "../../examples/own_search.cpp"
 #undef main
 #define main()                                                                                     \
     stages_result();                                                                               \
-    static void run_stages()
+    void run_stages()
 #include "../../examples/stages.cpp"
+#undef main
+#define main()                                                                                     \
+    spatial_tsne_result();                                                                         \
+    void run_spatial_tsne()
+#include "../../examples/spatial_tsne.cpp"
 #undef main
 // NOLINTEND(readability-identifier-naming)
 
@@ -48,6 +53,7 @@ TEST_CASE("each example runs to its last line") {
     check_mentions(output_of(run_own_metric), {"layout"});
     check_mentions(output_of(run_own_force_law), {"epoch 200"});
     check_mentions(output_of(run_own_search), {"trial 7: trustworthiness 0.9"});
+    check_mentions(output_of(run_spatial_tsne), {"KL divergence"});
     check_mentions(output_of(run_stages), {"50 neighbours", "1600 pixels"});
 }
 

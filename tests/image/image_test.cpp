@@ -1,4 +1,5 @@
 #include "support/data.hpp"
+#include "support/files.hpp"
 
 #include <ionfold/image/heat.hpp>
 #include <ionfold/image/outliers.hpp>
@@ -92,6 +93,30 @@ TEST_CASE("a scatter plot puts each colour where its point is") {
         image::scatter(Matrix(3, 3, {0, 0, 0, 0, 0, 1, 0, 0, 9}), colors, {.size = 240});
     CHECK(solid.width() == 720);
     CHECK(solid(119, 119) == teal); // The nearer of the two.
+}
+
+TEST_CASE("L*a*b* colours agree with scikit-image's") {
+    const Matrix peer = fixture("image/lab");
+    for (std::size_t i = 0; i < peer.rows(); ++i) {
+        const auto [red, green, blue, alpha] = image::from_lab(peer(i, 0), peer(i, 1), peer(i, 2));
+        const std::vector<float> found{static_cast<float>(red), static_cast<float>(green),
+                                       static_cast<float>(blue)};
+        CHECK(plain_euclidean(found, peer.row(i).subspan(3)) < 1);
+    }
+    const std::vector<Rgba> colors =
+        image::colorize(Matrix(2, 3, {0, 5, -1, 1, 2, 3}), {}, {.space = image::ColorSpace::lab});
+    CHECK(colors[0] == image::from_lab(20, 60, -60));
+    CHECK(colors[1] == image::from_lab(90, -60, 60));
+}
+
+TEST_CASE("a volume has each value at its voxel, and NaN elsewhere") {
+    const Matrix values(3, 2, {1, 2, 3, 4, 5, 6});
+    const image::Volume volume =
+        image::volume(values, {.spectra = values, .positions = {{1, 1, 1}, {2, 1, 1}, {2, 2, 2}}});
+    REQUIRE(volume.shape == std::vector<std::size_t>{2, 2, 2, 2});
+    CHECK(volume.values[1] == 3);
+    CHECK(std::isnan(volume.values[2]));
+    CHECK(volume.values[15] == 6);
 }
 
 TEST_CASE("heat colours brighten with the value, and NaN is transparent") {

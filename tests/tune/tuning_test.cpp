@@ -20,7 +20,7 @@ TEST_CASE("the held-out loss rejects noise and the pixel grid, however a map is 
     const BandedTissue tissue(1);
     const Job job;
     const Result map = umap(tune::HeldOut::shown(tissue.rows), {.epochs = 50});
-    const tune::HeldOut loss(tissue.rows, metric::Cosine{}, map.status, job);
+    const tune::HeldOut loss(tissue.data(), metric::Cosine{}, map.status, job);
     Matrix grid(1024, 2);
     Matrix turned = map.embedding;
     for (std::size_t i = 0; i < 1024; ++i) {
@@ -31,8 +31,9 @@ TEST_CASE("the held-out loss rejects noise and the pixel grid, however a map is 
     }
     const double good = loss(map.embedding, job);
     CHECK(loss(scaled(turned, 300), job) == near(good, 1e-3));
-    CHECK(loss(uniform_rows(1024, 3, 7), job) == near(1, 0.01));
-    CHECK(1 - good > 2 * (1 - loss(grid, job)));
+    CHECK(loss(uniform_rows(1024, 3, 7), job) == near(1.01, 0.02));
+    CHECK(good < 0.7);
+    CHECK(loss(grid, job) > 0.95);
 }
 
 TEST_CASE("tuning finds the regions of noisy tissue without their labels") {

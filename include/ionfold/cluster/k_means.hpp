@@ -4,6 +4,7 @@
 #include "ionfold/core/job.hpp"
 #include "ionfold/core/matrix.hpp"
 #include "ionfold/core/random.hpp"
+#include "ionfold/core/row_checks.hpp"
 #include "ionfold/core/types.hpp"
 
 #include <algorithm>
@@ -112,12 +113,9 @@ inline void move_centres(const Matrix& rows, cluster::KMeans& state) {
 namespace cluster {
 
 /// Lloyd's algorithm, for rows of few columns such as an embedding. The restarts run in parallel.
-inline KMeans k_means(const Matrix& rows, const KMeansOptions& options, const Job& job) {
+inline KMeans k_means(const Matrix& rows, const KMeansOptions& options = {}, const Job& job = {}) {
     options.validate();
-    if (rows.values().empty() || !std::all_of(rows.values().begin(), rows.values().end(),
-                                              [](float value) { return std::isfinite(value); })) {
-        throw DataError("k-means needs at least one row, and finite values");
-    }
+    detail::require_map("k-means", rows);
     const Random random = job.random("k-means").stream(options.clusters);
     std::vector<KMeans> runs(options.restarts);
     job.parallel_for(runs.size(), 1, [&](const Chunk& chunk) {

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <optional>
 #include <span>
 #include <vector>
@@ -67,7 +68,7 @@ inline Matrix pixel_coordinates(const Geometry& geometry) {
         const Position scales = position_scales(positions, geometry.pixel_size);
         std::size_t axis = 0;
         for (const auto member : {&Position::x, &Position::y, &Position::z}) {
-            double low = infinity;
+            double low = std::numeric_limits<double>::max();
             for (const Position& position : positions) {
                 low = std::min(low, position.*member);
             }

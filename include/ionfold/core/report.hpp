@@ -35,6 +35,9 @@ struct Report {
     /// The epochs that the layout ran.
     std::optional<std::size_t> epochs{};
 
+    /// t-SNE's KL divergence, if it was asked for.
+    std::optional<double> divergence{};
+
     [[nodiscard]] bool has_warning(std::string_view code) const {
         return std::any_of(warnings.begin(), warnings.end(),
                            [code](const Warning& warning) { return warning.code == code; });

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ionfold/core/error.hpp"
+#include "ionfold/core/matrix.hpp"
 #include "ionfold/core/random.hpp"
 #include "ionfold/core/simd.hpp"
 #include "ionfold/core/types.hpp"
@@ -68,6 +69,16 @@ inline std::uint64_t hash_row(Row row) {
         hash = mix(hash + (row[i] == 0 ? 0U : std::bit_cast<std::uint32_t>(row[i])));
     }
     return hash;
+}
+
+/// For work on an embedding or the like.
+inline void require_map(const char* purpose, const Matrix& rows) {
+    if (rows.values().empty()) {
+        throw DataError(concat(purpose, " needs at least one row and one column"));
+    }
+    for (std::size_t row = 0; row < rows.rows(); ++row) {
+        static_cast<void>(checked_magnitude(rows.row(row), row));
+    }
 }
 
 } // namespace ionfold::detail

@@ -168,7 +168,24 @@ template <std::size_t Count, class Body>
 /// transposition beat both scalar code and the gather instruction.
 inline std::array<Floats, 4> gather_quads(const float* base, const std::uint32_t* indices,
                                           std::size_t stride) {
-#if XSIMD_WITH_AVX && !XSIMD_WITH_AVX512F
+#if XSIMD_WITH_AVX512F
+    const auto four = [&](std::size_t i) {
+        const auto quad = [&](std::size_t j) {
+            return _mm_loadu_ps(base + (indices[i + j] * stride));
+        };
+        __m512 all = _mm512_broadcast_f32x4(quad(0));
+        all = _mm512_mask_broadcast_f32x4(all, 0x00F0, quad(4));
+        all = _mm512_mask_broadcast_f32x4(all, 0x0F00, quad(8));
+        return _mm512_mask_broadcast_f32x4(all, 0xF000, quad(12));
+    };
+    const __m512 xy01 = _mm512_unpacklo_ps(four(0), four(1));
+    const __m512 zw01 = _mm512_unpackhi_ps(four(0), four(1));
+    const __m512 xy23 = _mm512_unpacklo_ps(four(2), four(3));
+    const __m512 zw23 = _mm512_unpackhi_ps(four(2), four(3));
+    return {
+        Floats(_mm512_shuffle_ps(xy01, xy23, 0x44)), Floats(_mm512_shuffle_ps(xy01, xy23, 0xEE)),
+        Floats(_mm512_shuffle_ps(zw01, zw23, 0x44)), Floats(_mm512_shuffle_ps(zw01, zw23, 0xEE))};
+#elif XSIMD_WITH_AVX
     const auto pair = [&](std::size_t i) {
         return _mm256_loadu2_m128(base + (indices[i + 4] * stride), base + (indices[i] * stride));
     };

@@ -115,12 +115,7 @@ private:
         });
         Staged staged;
 
-        const std::size_t count = detail::possible_neighbors(points, wanted);
-        if (count < wanted) {
-            job.warn("few_rows", detail::concat("there are only ", points.size(),
-                                                " points to embed, so each has ", count,
-                                                " neighbours, not ", wanted));
-        }
+        const std::size_t count = detail::clamp_neighbors(points, wanted, job);
         NeighborGraph graph =
             job.timed("neighbors", [&] { return search.search(points, count, job); });
         detail::require_one_a_point("the size of the search's graph", graph.size(), points);

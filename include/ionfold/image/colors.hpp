@@ -6,6 +6,7 @@
 #include "ionfold/core/row_map.hpp"
 #include "ionfold/core/sorting.hpp"
 #include "ionfold/core/types.hpp"
+#include "ionfold/image/color_space.hpp"
 
 #include <algorithm>
 #include <array>
@@ -59,17 +60,20 @@ struct ColorOptions {
     /// points cannot use up the range. 0 is the min-max scaling of Smets et al. (2019).
     double clip = 0.01;
 
+    ColorSpace space = ColorSpace::rgb;
+
     void validate() const { detail::require_between("clip", clip, 0.0, 0.49); }
 };
 
 /// Coordinates to colours, each axis scaled on its own. The first three give red, green and blue.
-/// Of two, blue is what red and green leave; a single one runs from blue to yellow.
+/// Of two, blue is what red and green leave; a single one runs from blue to yellow. In L*a*b*
+/// three give L* from 20 to 90, and a* and b* from -60 to 60; two give a* and b*.
 class ColorMap {
 public:
     /// Fits the ranges to the rows that are neither empty nor outliers; `status` may be left out.
     explicit ColorMap(const Matrix& embedding, std::span<const RowStatus> status = {},
                       const ColorOptions& options = {})
-        : dims_(std::min<std::size_t>(embedding.cols(), 3)) {
+        : dims_(std::min<std::size_t>(embedding.cols(), 3)), space_(options.space) {
         options.validate();
         detail::require_at_least("the number of coordinates", embedding.cols(), 1);
         check(embedding, status);
@@ -83,13 +87,11 @@ public:
 
     [[nodiscard]] Rgba color(Row coordinates) const {
         detail::require_at_least("the number of coordinates", coordinates.size(), dims_);
-        const double red = level(coordinates, 0);
-        const double green = dims_ > 1 ? level(coordinates, 1) : red;
-        const double blue = dims_ > 2 ? level(coordinates, 2) : 1 - ((red + green) / 2);
-        const auto byte = [](double value) {
-            return static_cast<std::uint8_t>(std::lround(255 * value));
-        };
-        return {byte(red), byte(green), byte(blue), 255};
+        std::array<double, 3> levels{};
+        for (std::size_t dim = 0; dim < dims_; ++dim) {
+            levels[dim] = level(coordinates, dim);
+        }
+        return detail::color_of_levels(levels, dims_, space_);
     }
 
     /// A colour for each row; empty rows are transparent, like the background, and outliers grey.
@@ -122,6 +124,7 @@ private:
     }
 
     std::size_t dims_;
+    ColorSpace space_;
     std::array<detail::Interval, 3> ranges_{};
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "ionfold/core/error.hpp"
+#include "ionfold/core/image.hpp"
 
 #include <algorithm>
 #include <array>
@@ -8,6 +9,7 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -27,6 +29,7 @@ struct Series {
     std::vector<double> x{};
     std::vector<double> y{};
     Mark mark = Mark::line;
+    std::optional<Rgba> color{}; ///< If not given, the next of six.
 };
 
 /// A chart. Its texts are UTF-8, and are shown as they are.
@@ -163,7 +166,10 @@ inline std::string to_svg(const Plot& plot) {
         const Series& series = plot.series[i];
         detail::require_between("the number of y values of a series", series.y.size(),
                                 series.x.size(), series.x.size());
-        const char* const color = colors[i % colors.size()];
+        const std::string color =
+            series.color ? concat("rgb(", int{series.color->red}, ",", int{series.color->green},
+                                  ",", int{series.color->blue}, ")")
+                         : colors[i % colors.size()];
         const std::size_t line = i / 2;
         const auto left = static_cast<double>(90 + (300 * (i % 2)));
         const auto top = static_cast<double>(436 + (20 * line));

@@ -21,8 +21,9 @@ namespace detail {
 /// Square panels side by side, each a view of the map along one axis, all on one scale.
 class ScatterCanvas {
 public:
-    ScatterCanvas(const Matrix& embedding, std::span<const Rgba> colors, std::size_t size)
-        : embedding_(&embedding), colors_(colors), size_(size), margin_(size / 24),
+    ScatterCanvas(const Matrix& embedding, std::span<const Rgba> colors, std::size_t size,
+                  image::ColorSpace space)
+        : embedding_(&embedding), colors_(colors), space_(space), size_(size), margin_(size / 24),
           image_(size * (embedding.cols() >= 3 ? 3 : 1), size, {255, 255, 255, 255}) {
         const auto drawn = [&](std::size_t row) { return colors[row].alpha != 0; };
         for (std::size_t dim = 0; dim < std::min<std::size_t>(embedding.cols(), 3); ++dim) {
@@ -83,15 +84,15 @@ private:
         }
     }
 
-    /// Each axis is a bar in the colour that it feeds, from dark to bright.
+    /// Each axis is a bar in the colour that it feeds.
     void draw_axes(std::size_t left, std::size_t right, std::size_t up) {
         const std::size_t length = size_ - (2 * margin_);
         const auto bar = [&](std::size_t dim, std::size_t i) {
-            const auto level = static_cast<std::uint8_t>(255 * i / length);
-            const auto part = [&](std::size_t channel) {
-                return dim == channel ? level : std::uint8_t{0};
-            };
-            return Rgba{part(0), part(1), part(2), 255};
+            const bool rgb = space_ == image::ColorSpace::rgb;
+            std::array<double, 3> levels{};
+            levels.fill(rgb ? 0 : 0.5);
+            levels[dim] = static_cast<double>(i) / static_cast<double>(length);
+            return color_of_levels(levels, rgb ? 3 : embedding_->cols(), space_);
         };
         for (std::size_t i = 0; i < length; ++i) {
             for (std::size_t thick = 0; thick <= margin_ / 8; ++thick) {
@@ -105,6 +106,7 @@ private:
 
     const Matrix* embedding_;
     std::span<const Rgba> colors_;
+    image::ColorSpace space_;
     std::size_t size_;
     std::size_t margin_;
     Image image_;
@@ -120,6 +122,9 @@ namespace image {
 struct ScatterOptions {
     /// The side of a panel, in pixels.
     std::size_t size = 600;
+
+    /// That of the colours, for the bars along the axes.
+    ColorSpace space = ColorSpace::rgb;
 };
 
 /// The map itself, in the given colours; transparent rows are left out. Three coordinates are shown
@@ -129,7 +134,7 @@ inline Image scatter(const Matrix& embedding, std::span<const Rgba> colors,
     detail::require_one_a_row("colours", colors.size(), embedding.rows());
     detail::require_at_least("the number of coordinates", embedding.cols(), 1);
     detail::require_between("size", options.size, 120, 4096);
-    return detail::ScatterCanvas(embedding, colors, options.size).draw();
+    return detail::ScatterCanvas(embedding, colors, options.size, options.space).draw();
 }
 
 } // namespace image

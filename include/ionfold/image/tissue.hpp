@@ -2,6 +2,7 @@
 
 #include "ionfold/core/dataset.hpp"
 #include "ionfold/core/image.hpp"
+#include "ionfold/core/matrix.hpp"
 #include "ionfold/core/pixel_grid.hpp"
 #include "ionfold/core/types.hpp"
 #include "ionfold/image/colors.hpp"
@@ -9,10 +10,34 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <span>
 #include <vector>
 
-namespace ionfold::image {
+namespace ionfold {
+namespace detail {
+
+/// The raster cell of each row, with the sources one behind the other.
+inline std::vector<Position> stacked_cells(const Dataset& data, std::size_t rows) {
+    require_consistent(data);
+    require_one_a_row("positions", data.positions.size(), rows);
+    std::vector<Position> cells;
+    std::size_t planes = 0;
+    for (const Source& source : sources_of(data)) {
+        const PixelGrid grid(positions_of(data, source));
+        for (const Position& position : positions_of(data, source)) {
+            const PixelGrid::Cell cell = grid.cell(position);
+            cells.push_back({static_cast<double>(cell.column), static_cast<double>(cell.line),
+                             static_cast<double>(planes + cell.plane)});
+        }
+        planes += grid.depth();
+    }
+    return cells;
+}
+
+} // namespace detail
+
+namespace image {
 
 struct TissueOptions {
     /// A smaller image is enlarged by a whole factor until its longer side has this many pixels.
@@ -56,20 +81,31 @@ inline Image tissue(std::span<const Rgba> colors, std::span<const Position> posi
 /// All the sources of a dataset in one picture, side by side like z planes.
 inline Image tissue(std::span<const Rgba> colors, const Dataset& data,
                     const TissueOptions& options = {}) {
-    detail::require_consistent(data);
-    detail::require_one_a_row("positions", data.positions.size(), colors.size());
-    std::vector<Position> cells;
-    std::size_t planes = 0;
-    for (const Source& source : detail::sources_of(data)) {
-        const PixelGrid grid(detail::positions_of(data, source));
-        for (const Position& position : detail::positions_of(data, source)) {
-            const PixelGrid::Cell cell = grid.cell(position);
-            cells.push_back({static_cast<double>(cell.column), static_cast<double>(cell.line),
-                             static_cast<double>(planes + cell.plane)});
-        }
-        planes += grid.depth();
-    }
-    return tissue(colors, cells, options);
+    return tissue(colors, detail::stacked_cells(data, colors.size()), options);
 }
 
-} // namespace ionfold::image
+/// Values on the raster of their pixels, in C order; NaN where nothing was measured.
+struct Volume {
+    std::vector<std::size_t> shape{}; ///< Columns of the values, z, y and x.
+    std::vector<float> values{};
+};
+
+/// `values` has a row for each spectrum. The planes of each source follow those of the last.
+inline Volume volume(const Matrix& values, const Dataset& data) {
+    const std::vector<Position> cells = detail::stacked_cells(data, values.rows());
+    const PixelGrid grid(cells);
+    const std::size_t size = grid.depth() * grid.height() * grid.width();
+    Volume result{
+        {values.cols(), grid.depth(), grid.height(), grid.width()},
+        std::vector<float>(values.cols() * size, std::numeric_limits<float>::quiet_NaN())};
+    for (std::size_t row = values.rows(); row-- > 0;) {
+        const std::size_t place = grid.index(cells[row]);
+        for (std::size_t column = 0; column < values.cols(); ++column) {
+            result.values[(column * size) + place] = values(row, column);
+        }
+    }
+    return result;
+}
+
+} // namespace image
+} // namespace ionfold

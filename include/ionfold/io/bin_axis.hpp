@@ -39,7 +39,8 @@ public:
                 count += points;
                 offset += (points * static_cast<double>(cells[end].number - cells[first].number)) +
                           (static_cast<double>(cells[end].fractions) / fraction_unit);
-            } while (++end < owners.size() && owners[end] == owners[first]);
+                ++end;
+            } while (end < owners.size() && owners[end] == owners[first]);
             const auto start = static_cast<double>(cells[first].number);
             bins_.push_back({cells[first].number, count, static_cast<Index>(bins_.size())});
             mz_.push_back(rule.mz(rule.regular ? start : (start + (offset / count)) / cells_a_bin));

@@ -34,6 +34,7 @@ inline std::vector<Warning> bin_inputs(std::span<OpenedInput> inputs,
                                        const Job& job) {
     constexpr std::size_t long_axis = 20'000;
     std::vector<SpectrumList> lists;
+    lists.reserve(inputs.size());
     for (std::size_t i = 0; i < inputs.size(); ++i) {
         lists.push_back(inputs[i].as_list(sources[i].name));
     }

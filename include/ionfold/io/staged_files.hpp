@@ -126,6 +126,8 @@ public:
     }
     void write(std::string_view text) { write(text.data(), text.size()); }
 
+    std::ostream& stream() { return stream_; }
+
     void rewind() { stream_.seekp(0); }
 
     void close() {

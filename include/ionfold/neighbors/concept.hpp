@@ -27,6 +27,17 @@ inline std::size_t possible_neighbors(const Points& points, std::size_t count) {
     return std::min(count, std::max<std::size_t>(points.size(), 1) - 1);
 }
 
+/// The same, with a warning if they are fewer than wanted.
+inline std::size_t clamp_neighbors(const Points& points, std::size_t wanted, Job& job) {
+    const std::size_t count = possible_neighbors(points, wanted);
+    if (count < wanted) {
+        job.warn("few_rows",
+                 concat("there are only ", points.size(), " points to embed, so each has ", count,
+                        " neighbours, not ", wanted));
+    }
+    return count;
+}
+
 /// Turns the compared values of a finished search into distances, and reports the search.
 inline NeighborGraph finish_search(NeighborGraph graph, const Points& points, std::string name,
                                    double recall, Job& job) {

@@ -124,7 +124,7 @@ struct ShiftCurves {
 
     /// A curve brought to the range from 0 to 1, as the paper draws them. A flat one is 1.
     [[nodiscard]] static std::vector<double> normalized(std::vector<double> curve) {
-        double low = detail::infinity;
+        double low = std::numeric_limits<double>::max();
         double high = -low;
         for (const double value : curve) {
             low = std::min(low, value);

@@ -153,7 +153,7 @@ struct Bayesian {
         }
         for (const detail::Candidate& candidate : candidates) {
             if (Setting setting = space.from_unit(candidate.second);
-                !detail::find_trial(trials, setting)) {
+                detail::find_trial(trials, setting) == nullptr) {
                 return setting;
             }
         }

@@ -1,13 +1,16 @@
 #pragma once
 
 #include "ionfold/cluster/k_means.hpp"
+#include "ionfold/core/dataset.hpp"
 #include "ionfold/core/error.hpp"
 #include "ionfold/core/function_rows.hpp"
 #include "ionfold/core/job.hpp"
 #include "ionfold/core/matrix.hpp"
+#include "ionfold/core/pixel_space.hpp"
 #include "ionfold/core/row_map.hpp"
 #include "ionfold/core/rows.hpp"
 #include "ionfold/core/types.hpp"
+#include "ionfold/core/vector_math.hpp"
 #include "ionfold/linalg/centering.hpp"
 #include "ionfold/linalg/subspace.hpp"
 #include "ionfold/metric/any.hpp"
@@ -17,6 +20,7 @@
 #include "ionfold/quality/judged.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <numeric>
 #include <span>
@@ -25,12 +29,12 @@
 
 namespace ionfold::tune {
 
-/// Judges a map without labels: how much of some channels that it has not seen do its segments
-/// explain? Noise explains nothing, and tiles of the pixel grid cut across the tissue's regions.
-/// Turning, moving or scaling the map does not change the loss.
+/// Judges a map without labels: how well do its segments predict channels that it has not seen?
+/// Each pixel is predicted by the members of its segment in *other* parts of the image, so neither
+/// noise nor a copy of the pixel grid earns anything. Turning or scaling the map changes nothing.
 ///
-///     const Result map = umap(HeldOut::shown(spectra), options);
-///     const double loss = HeldOut(spectra, metric, map.status, job)(map.embedding, job);
+///     const Result map = umap(HeldOut::shown(data.spectra), options);
+///     const double loss = HeldOut(data, metric, map.status, job)(map.embedding, job);
 class HeldOut {
 public:
     /// Every fourth of 64 stretches of the axis, so that a peak is seldom on both sides.
@@ -63,9 +67,11 @@ public:
     }
 
     /// `status` is that of the shown rows; the empty ones are not judged.
-    HeldOut(const AnyRows& spectra, const metric::Any& metric, std::span<const RowStatus> status,
+    HeldOut(const Dataset& data, const metric::Any& metric, std::span<const RowStatus> status,
             const Job& job)
-        : input_rows_(spectra.rows()) {
+        : input_rows_(data.spectra.rows()) {
+        const AnyRows& spectra = data.spectra;
+        detail::require_consistent(data);
         detail::require_one_a_row("status values", status.size(), spectra.rows());
         const std::vector<Index> sample = choose_rows(status, spectra.channels(), job);
         Job unreported = job;
@@ -79,10 +85,11 @@ public:
         }
         summarize(preprocess::select_channels(points, hidden_channels(spectra.channels())),
                   points.magnitude(), job);
+        split_image(data, job);
     }
 
-    /// From 0 to about 1: the share of the variance that the segments leave unexplained, as a mean
-    /// over k-means with several numbers of segments.
+    /// The squared error of the predictions over that of the mean spectrum, as a mean over k-means
+    /// with several numbers of segments. 0 is perfect, and 1 or more is useless.
     [[nodiscard]] double operator()(const Matrix& embedding, const Job& job) const {
         detail::require_embedding_of(input_rows_, embedding);
         Matrix positions(rows_.size(), embedding.cols());
@@ -102,11 +109,12 @@ public:
 
     /// Whether the ratio of explained to unexplained variance is higher by more than this share.
     static bool beats(double loss, double other_loss, double share) {
-        return (1 - loss) * other_loss > (1 + share) * (1 - other_loss) * loss;
+        return loss < 1 && (1 - loss) * other_loss > (1 + share) * (1 - other_loss) * loss;
     }
 
 private:
     static constexpr std::size_t components = 16;
+    static constexpr std::size_t parts = 16;
 
     static std::vector<Index> choose_rows(std::span<const RowStatus> status, std::size_t channels,
                                           const Job& job) {
@@ -149,27 +157,53 @@ private:
         }
     }
 
-    /// Corrected for the degrees of freedom, so that random segments give 1.
-    [[nodiscard]] double unexplained(const cluster::KMeans& segments) const {
-        std::vector<double> sums(segments.centres.rows() * components);
-        std::vector<double> sizes(segments.centres.rows());
+    /// Compact tiles, with the sources set apart. Without positions the parts are interleaved.
+    void split_image(const Dataset& data, const Job& job) {
+        if (data.positions.empty()) {
+            for (std::size_t i = 0; i < rows_.size(); ++i) {
+                parts_.push_back(static_cast<Index>(i % parts));
+            }
+            return;
+        }
+        const Matrix pixels =
+            detail::pixel_coordinates({data.positions, data.pixel_size, data.sources});
+        const float extent = detail::largest_magnitude(pixels.values());
+        Matrix places(rows_.size(), 4);
         for (std::size_t i = 0; i < rows_.size(); ++i) {
-            sizes[segments.labels[i]] += 1;
-            for (std::size_t j = 0; j < components; ++j) {
-                sums[(segments.labels[i] * components) + j] += double{targets_(i, j)};
+            std::copy_n(pixels.row(rows_[i]).begin(), 3, places.row(i).begin());
+            for (const Source& source : data.sources) {
+                places(i, 3) += source.first_row > rows_[i] ? 2 * extent : 0;
             }
         }
-        double left = squares_;
-        for (std::size_t i = 0; i < sums.size(); ++i) {
-            left -= sums[i] * sums[i] / std::max(sizes[i / components], 1.0);
+        parts_ = cluster::k_means(places, {.clusters = parts, .max_iterations = 30}, job).labels;
+    }
+
+    [[nodiscard]] double unexplained(const cluster::KMeans& segments) const {
+        constexpr double doubt = 10; // A mean of few pixels is shrunk towards the overall one.
+        std::vector<std::array<double, parts>> sizes(segments.centres.rows());
+        std::vector<std::array<double, parts>> sums(sizes.size() * components);
+        for (std::size_t i = 0; i < rows_.size(); ++i) {
+            sizes[segments.labels[i]][parts_[i]] += 1;
+            for (std::size_t j = 0; j < components; ++j) {
+                sums[(segments.labels[i] * components) + j][parts_[i]] += double{targets_(i, j)};
+            }
         }
-        return squares_ > 0 ? left / squares_ * static_cast<double>(rows_.size() - 1) /
-                                  static_cast<double>(rows_.size() - sizes.size())
-                            : 1.0;
+        double error = squares_;
+        for (std::size_t i = 0; i < sums.size(); ++i) {
+            const std::array<double, parts>& size = sizes[i / components];
+            const double whole_size = std::accumulate(size.begin(), size.end(), doubt);
+            const double whole_sum = std::accumulate(sums[i].begin(), sums[i].end(), 0.0);
+            for (std::size_t part = 0; part < parts; ++part) {
+                const double guess = (whole_sum - sums[i][part]) / (whole_size - size[part]);
+                error += guess * ((size[part] * guess) - (2 * sums[i][part]));
+            }
+        }
+        return squares_ > 0 ? error / squares_ : 1.0;
     }
 
     std::size_t input_rows_;
     std::vector<Index> rows_;
+    std::vector<Index> parts_; ///< Of the image, for each of `rows_`.
     Matrix targets_;
     double squares_ = 0;
 };

@@ -25,7 +25,8 @@ struct RandomSearch {
             for (std::size_t i = 0; i < unit.size(); ++i) {
                 unit[i] = random.stream(trials.size()).stream(attempt).uniform(i);
             }
-            if (Setting setting = space.from_unit(unit); !detail::find_trial(trials, setting)) {
+            if (Setting setting = space.from_unit(unit);
+                detail::find_trial(trials, setting) == nullptr) {
                 return setting;
             }
         }

@@ -1,0 +1,126 @@
+#include "cluster_outputs.hpp"
+
+#include <ionfold/image/heat.hpp>
+#include <ionfold/image/plot.hpp>
+#include <ionfold/io.hpp>
+#include <ionfold/preprocess/select.hpp>
+#include <ionfold/stats/colocalization.hpp>
+
+#include <algorithm>
+
+namespace cli {
+namespace {
+
+using namespace ionfold;
+using Ions = std::vector<std::vector<stats::Colocalized>>;
+
+std::string ions_table(const Ions& ions, std::span<const double> mz, std::size_t most) {
+    std::string text = "cluster,rank,channel,mz,correlation,p_value,fdr\n";
+    for (std::size_t cluster = 0; cluster < ions.size(); ++cluster) {
+        for (std::size_t rank = 0; rank < ions[cluster].size() && (most == 0 || rank < most);
+             ++rank) {
+            const auto [channel, correlation, p_value, rate] = ions[cluster][rank];
+            text += std::to_string(cluster) + ',' + std::to_string(rank + 1) + ',' +
+                    std::to_string(channel) + ',' + (mz.empty() ? "" : Json(mz[channel]).dump()) +
+                    ',' + option_text(correlation) + ',' + Json(p_value).dump() + ',' +
+                    Json(rate).dump() + '\n';
+        }
+    }
+    return text;
+}
+
+std::vector<float> column_of(const Matrix& matrix, std::size_t column) {
+    std::vector<float> values(matrix.rows());
+    MatrixView(matrix.data() + column, matrix.rows(), 1, matrix.cols())
+        .read(0, values.size(), values);
+    return values;
+}
+
+/// For each cluster its segmentation map, and its best ion up to that ion's 99.9th percentile.
+void write_cluster_pictures(const io::StagedFiles& out, const Dataset& data,
+                            const Matrix& membership, const Ions& ions,
+                            const image::TissueOptions& options, const Job& job) {
+    std::vector<std::size_t> channels(ions.size());
+    std::transform(ions.begin(), ions.end(), channels.begin(),
+                   [](const auto& list) { return list[0].channel; });
+    const AnyRows chosen = preprocess::select_channels(data.spectra, channels);
+    Matrix best(chosen.rows(), channels.size());
+    job.parallel_for("ion images", best.rows(), 1024, [&](const Chunk& chunk) {
+        chosen.read(chunk.begin, chunk.size(), best.values().subspan(chunk.begin * best.cols()));
+    });
+    job.parallel_for("drawing", ions.size(), 1, [&](const Chunk& chunk) {
+        const std::string name = std::to_string(chunk.begin) + ".png";
+        io::write_png(
+            out / ("cluster-" + name),
+            image::tissue(image::heat(column_of(membership, chunk.begin)), data, options));
+        const std::vector<float> values = column_of(best, chunk.begin);
+        std::vector<float> order = values;
+        const auto high = order.end() - 1 - (std::ssize(order) / 1000);
+        std::nth_element(order.begin(), high, order.end());
+        const float low = *std::min_element(order.begin(), order.end());
+        const float top = *high > low ? *high : *std::max_element(high, order.end());
+        io::write_png(out / ("ion-" + name),
+                      image::tissue(image::heat(values, low, top), data, options));
+    });
+}
+
+} // namespace
+
+void write_labels(const std::filesystem::path& path, std::span<const Index> labels) {
+    std::vector<std::int32_t> values(labels.size());
+    std::transform(labels.begin(), labels.end(), values.begin(),
+                   [](Index label) { return static_cast<std::int32_t>(label); });
+    io::write_npy(path, values);
+}
+
+void write_cluster_chart(const std::filesystem::path& path, const Matrix& positions,
+                         std::span<const Index> labels, const std::string& title) {
+    const bool line = positions.cols() == 1;
+    image::Plot plot{
+        .title = title, .x_label = "coordinate 1", .y_label = line ? "cluster" : "coordinate 2"};
+    for (Index cluster = 0; cluster <= *std::max_element(labels.begin(), labels.end()); ++cluster) {
+        plot.series.push_back({.name = "cluster " + std::to_string(cluster),
+                               .mark = image::Mark::dots,
+                               .color = image::cluster_color(cluster)});
+    }
+    for (std::size_t i = 0; i < labels.size(); i += 1 + (labels.size() / 20'000)) {
+        plot.series[labels[i]].x.push_back(positions(i, 0));
+        plot.series[labels[i]].y.push_back(line ? static_cast<float>(labels[i]) : positions(i, 1));
+    }
+    io::write_text(path, image::to_svg(plot));
+}
+
+Json write_clusters(const io::StagedFiles& out, const HsneOptions& options, const Dataset& data,
+                    const Matrix& membership, std::span<const Index> labels,
+                    const Context& context) {
+    io::write_npy(out / "membership.npy", membership);
+    write_labels(out / "labels.npy", labels);
+    const Ions ions = stats::colocalize(data.spectra, membership, context);
+    io::write_text(out / "ions.csv", ions_table(ions, data.mz, options.ions));
+    if (!data.positions.empty()) {
+        std::vector<Rgba> colors(labels.size());
+        std::vector<Rgba> palette;
+        while (palette.size() < ions.size()) {
+            palette.push_back(image::cluster_color(palette.size()));
+        }
+        std::transform(labels.begin(), labels.end(), colors.begin(), [&](Index label) {
+            return label < palette.size() ? palette[label] : Rgba{};
+        });
+        io::write_png(out / "segments.png", image::tissue(colors, data, options.embed.tissue));
+        write_cluster_pictures(out, data, membership, ions, options.embed.tissue, Job(context));
+        if (std::any_of(data.positions.begin(), data.positions.end(),
+                        [&](const Position& at) { return at.z != data.positions[0].z; })) {
+            const image::Volume volume = image::volume(membership, data);
+            io::write_npy(out / "volume.npy", volume.values, volume.shape);
+        }
+    }
+    Json clusters = Json::array();
+    for (Index cluster = 0; cluster < ions.size(); ++cluster) {
+        clusters.push_back({{"cluster", cluster},
+                            {"pixels", std::count(labels.begin(), labels.end(), cluster)},
+                            {"best_channel", ions[cluster][0].channel}});
+    }
+    return clusters;
+}
+
+} // namespace cli

@@ -1,0 +1,252 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/core/neighbor_graph.hpp"
+#include "ionfold/core/random.hpp"
+#include "ionfold/core/row_checks.hpp"
+#include "ionfold/core/simd.hpp"
+#include "ionfold/core/sorting.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/linalg/kd_index.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace ionfold {
+namespace cluster {
+
+struct DensityPeaksOptions {
+    /// Of the Gaussian kernel, in the units of the map. If not given, it is taken from the middle
+    /// of a long range of bandwidths over which the number of peaks stays the same.
+    std::optional<float> bandwidth{};
+
+    /// A limit to that choice.
+    std::size_t max_clusters = 30;
+
+    /// The density is that of a sample of this many rows; time and memory grow as its square.
+    std::size_t sample_size = 3000;
+
+    /// A peak with less than this share of the weight, or with a single row, joins a denser one.
+    double min_share = 0.001;
+
+    /// For that share: what each row stands for, such as a landmark's pixels. If empty, 1 each.
+    std::vector<double> weights{};
+
+    void validate() const {
+        detail::require_positive("bandwidth", bandwidth.value_or(1));
+        detail::require_at_least("max_clusters", max_clusters, 1);
+        detail::require_between("sample_size", sample_size, 2, 20'000);
+        detail::require_between("min_share", min_share, 0, 1);
+        for (const double weight : weights) {
+            detail::require_between("a weight", weight, 0, 1e30);
+        }
+    }
+};
+
+struct DensityPeaks {
+    std::vector<Index> labels{}; ///< For each row; cluster 0 is the heaviest in the sample.
+    std::vector<Index> peaks{};  ///< The densest row of each cluster.
+    float bandwidth = 0;
+};
+
+} // namespace cluster
+
+namespace detail {
+
+/// Climbs the density of a few points of about unit spread.
+class PeakFinder {
+public:
+    PeakFinder(const Matrix& points, std::vector<double> weights, double min_share, const Job& job)
+        : count_(points.rows()), weights_(std::move(weights)),
+          least_(min_share * std::accumulate(weights_.begin(), weights_.end(), 0.0)), job_(&job),
+          squares_(count_, round_up(count_, simd::lanes)) {
+        job.parallel_for(count_, 64, [&](const Chunk& chunk) {
+            for (std::size_t i = chunk.begin; i < chunk.end; ++i) {
+                const std::span<float> row = squares_.row(i);
+                std::fill(row.begin() + static_cast<std::ptrdiff_t>(count_), row.end(), 1e30F);
+                for (std::size_t dim = 0; dim < points.cols(); ++dim) {
+                    for (std::size_t j = 0; j < count_; ++j) {
+                        const float offset = points(i, dim) - points(j, dim);
+                        row[j] += offset * offset;
+                    }
+                }
+            }
+        });
+    }
+
+    /// Each point follows the nearest one that is denser; a peak has none within 1.5 bandwidths.
+    [[nodiscard]] cluster::DensityPeaks at(float bandwidth) const {
+        const std::vector<Neighbor> order = by_density(bandwidth);
+        const std::vector<Neighbor> uphill = nearest_denser(order);
+        std::vector<double> sizes = weights_;
+        std::vector<Neighbor> peaks;
+        for (std::size_t rank = count_; rank-- > 0;) {
+            const Index point = order[rank].index;
+            if (rank == 0 || (uphill[point].distance > 2.25F * bandwidth * bandwidth &&
+                              sizes[point] >= least_ && sizes[point] > weights_[point])) {
+                peaks.push_back({point, -static_cast<float>(sizes[point])});
+            } else {
+                sizes[uphill[point].index] += sizes[point];
+            }
+        }
+        sort_neighbors(peaks);
+        cluster::DensityPeaks found{.labels = std::vector<Index>(count_, no_index),
+                                    .bandwidth = bandwidth};
+        for (const Neighbor& peak : peaks) {
+            found.labels[peak.index] = static_cast<Index>(found.peaks.size());
+            found.peaks.push_back(peak.index);
+        }
+        for (const Neighbor& each : order) {
+            if (found.labels[each.index] == no_index) {
+                found.labels[each.index] = found.labels[uphill[each.index].index];
+            }
+        }
+        return found;
+    }
+
+    /// Of two plateaus that are equally long, the one with more clusters says more.
+    [[nodiscard]] cluster::DensityPeaks on_plateau(std::size_t max_clusters) const {
+        std::vector<cluster::DensityPeaks> sweep{at(4)};
+        std::size_t best = 0;
+        double best_worth = 0;
+        for (std::size_t i = 1, first = 0; i <= 48; ++i) {
+            sweep.push_back(at(0.7F * std::pow(0.9F, static_cast<float>(i))));
+            const std::size_t count = sweep[i].peaks.size();
+            if (count > max_clusters) {
+                break;
+            }
+            first = count == sweep[first].peaks.size() ? first : i;
+            const double worth =
+                static_cast<double>(i + 1 - first) * std::log(static_cast<double>(count));
+            if (worth > best_worth) {
+                best_worth = worth;
+                best = (first + i + 1) / 2;
+            }
+        }
+        return std::move(sweep[best]);
+    }
+
+private:
+    /// The points, densest first.
+    [[nodiscard]] std::vector<Neighbor> by_density(float bandwidth) const {
+        const float rate = 0.5F / (bandwidth * bandwidth);
+        std::vector<Neighbor> order(count_);
+        job_->parallel_for(count_, 64, [&](const Chunk& chunk) {
+            for (auto i = static_cast<Index>(chunk.begin); i < chunk.end; ++i) {
+                simd::Floats total(0.0F);
+                for (std::size_t j = 0; j < squares_.cols(); j += simd::lanes) {
+                    // (1 - x / 16)^16 is close to exp(-x), and much cheaper.
+                    simd::Floats term =
+                        simd::max(1.0F - (simd::load(&squares_.row(i)[j]) * (rate / 16)),
+                                  simd::Floats(0.01F));
+                    simd::unroll<4>([&](std::size_t) { term *= term; });
+                    total += term;
+                }
+                order[i] = {i, -simd::sum(total)};
+            }
+        });
+        sort_neighbors(order);
+        return order;
+    }
+
+    /// By point, with squared distances.
+    [[nodiscard]] std::vector<Neighbor> nearest_denser(const std::vector<Neighbor>& order) const {
+        std::vector<Neighbor> uphill(count_);
+        job_->parallel_for(count_, 64, [&](const Chunk& chunk) {
+            for (std::size_t rank = chunk.begin; rank < chunk.end; ++rank) {
+                const Row row = squares_.row(order[rank].index);
+                Neighbor nearest{order[0].index};
+                for (std::size_t other = 0; other < rank; ++other) {
+                    if (row[order[other].index] < nearest.distance) {
+                        nearest = {order[other].index, row[order[other].index]};
+                    }
+                }
+                uphill[order[rank].index] = nearest;
+            }
+        });
+        return uphill;
+    }
+
+    std::size_t count_;
+    std::vector<double> weights_;
+    double least_;
+    const Job* job_;
+    Matrix squares_;
+};
+
+/// Moves the rows to the median of the sample, and divides them by the distance from there that
+/// holds nine tenths of it, which it returns.
+inline double standardize(Matrix& rows, const std::vector<Index>& sample) {
+    std::vector<float> values(sample.size());
+    std::vector<double> centre(rows.cols());
+    std::vector<double> squares(sample.size());
+    for (std::size_t dim = 0; dim < rows.cols(); ++dim) {
+        std::transform(sample.begin(), sample.end(), values.begin(),
+                       [&](Index row) { return rows(row, dim); });
+        centre[dim] = ranked(values, values.size() / 2);
+        for (std::size_t i = 0; i < sample.size(); ++i) {
+            squares[i] += std::pow(double{rows(sample[i], dim)} - centre[dim], 2);
+        }
+    }
+    std::erase(squares, 0.0);
+    std::sort(squares.begin(), squares.end());
+    const double spread = squares.empty() ? 1 : std::sqrt(squares[squares.size() * 9 / 10]);
+    for (std::size_t i = 0; i < rows.values().size(); ++i) {
+        const double value = (double{rows.values()[i]} - centre[i % rows.cols()]) / spread;
+        rows.values()[i] = static_cast<float>(std::clamp(value, -1e6, 1e6));
+    }
+    return spread;
+}
+
+} // namespace detail
+
+namespace cluster {
+
+/// The clusters of any embedding, as the peaks of its density, in the manner of ACCENSE.
+inline DensityPeaks density_peaks(Matrix rows, const DensityPeaksOptions& options = {},
+                                  const Job& job = {}) {
+    options.validate();
+    detail::require_map("density-peak clustering", rows);
+    if (!options.weights.empty()) {
+        detail::require_one_a_row("weights", options.weights.size(), rows.rows());
+    }
+    const std::vector<Index> sample =
+        detail::spread_sample(rows.rows(), options.sample_size, job.random("density sample"));
+    const double spread = detail::standardize(rows, sample);
+    Matrix points(sample.size(), rows.cols());
+    std::vector<double> weights(sample.size());
+    for (std::size_t i = 0; i < sample.size(); ++i) {
+        weights[i] = options.weights.empty() ? 1 : options.weights[sample[i]];
+        std::copy_n(rows.row(sample[i]).begin(), rows.cols(), points.row(i).begin());
+    }
+    const detail::PeakFinder finder(points, std::move(weights), options.min_share, job);
+    const DensityPeaks found =
+        options.bandwidth ? finder.at(static_cast<float>(
+                                std::clamp(double{*options.bandwidth} / spread, 1e-9, 1e7)))
+                          : finder.on_plateau(options.max_clusters);
+    DensityPeaks result{
+        std::vector<Index>(rows.rows()), found.peaks,
+        options.bandwidth.value_or(detail::saturate(double{found.bandwidth} * spread))};
+    for (Index& peak : result.peaks) {
+        peak = sample[peak];
+    }
+    const detail::KdIndex index(points);
+    job.parallel_for("clustering", rows.rows(), 1024, [&](const Chunk& chunk) {
+        for (std::size_t row = chunk.begin; row < chunk.end; ++row) {
+            Neighbor nearest;
+            index.find(rows.row(row), no_index, {&nearest, 1});
+            result.labels[row] = found.labels[nearest.index];
+        }
+    });
+    return result;
+}
+
+} // namespace cluster
+} // namespace ionfold

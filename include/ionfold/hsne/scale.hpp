@@ -1,0 +1,254 @@
+#pragma once
+
+#include "ionfold/core/affinity_matrix.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/sorting.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/hsne/sparse_sums.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <utility>
+#include <vector>
+
+namespace ionfold {
+namespace hsne {
+
+/// One level of a hierarchy. The landmarks of the finest are all the points of the data.
+struct Scale {
+    /// The number that each landmark has in the next finer scale; ascending, and empty in the
+    /// finest.
+    std::vector<Index> origins{};
+
+    /// The rows of the input that each landmark stands for.
+    std::vector<double> weights{};
+
+    /// The Markov chain among the landmarks. Each row sums to 1, and it is not symmetric.
+    AffinityMatrix transitions{};
+
+    /// Row i is the chance that a walk from landmark i of the next finer scale meets each landmark
+    /// of this one first. Each row sums to 1. Empty in the finest.
+    AffinityMatrix influence{};
+
+    [[nodiscard]] std::size_t size() const { return weights.size(); }
+    bool operator==(const Scale&) const = default;
+};
+
+struct CoarseningOptions {
+    /// A landmark is visited this many times as often as the mean. Raising it gives fewer.
+    float threshold = 1.5F;
+
+    /// The length of the walks whose ends are counted as visits.
+    std::size_t steps = 10;
+
+    /// The landmarks that influence a point, and the transitions from a landmark, at the most.
+    std::size_t max_influences = 16;
+    std::size_t max_transitions = 48;
+
+    /// The share of the walks that may not yet have met a landmark when influences are taken.
+    /// They are followed for 12 times `steps` at the most.
+    float tolerance = 0.05F;
+
+    void validate() const {
+        detail::require_between("threshold", threshold, 0, 1e6F);
+        detail::require_between("steps", steps, 1, 10'000);
+        detail::require_at_least("max_influences", max_influences, 1);
+        detail::require_at_least("max_transitions", max_transitions, 2);
+        detail::require_between("tolerance", tolerance, 1e-6F, 1);
+    }
+};
+
+} // namespace hsne
+
+namespace detail {
+
+/// How many walks end at each point, of one from each.
+inline std::vector<float> visits(const AffinityMatrix& chain, std::size_t steps, const Job& job) {
+    std::vector<float> now(chain.size(), 1);
+    for (std::size_t step = 0; step < steps; ++step) {
+        job.check_cancelled();
+        std::vector<float> next(now.size(), 1e-12F);
+        for (std::size_t from = 0; from < now.size(); ++from) {
+            for_each_entry(chain, from,
+                           [&](Index to, float chance) { next[to] += chance * now[from]; });
+        }
+        now = std::move(next);
+    }
+    return now;
+}
+
+inline float expected_next(const AffinityMatrix& chain, std::size_t from, Row values) {
+    float total = 0;
+    for_each_entry(chain, from, [&](Index to, float chance) { total += chance * values[to]; });
+    return total;
+}
+
+/// From the chance to have met a landmark after some steps, that after one more.
+inline std::vector<float> met_after_step(const AffinityMatrix& chain, Row marks, Row met,
+                                         const Job& job) {
+    std::vector<float> next(met.size());
+    job.parallel_for(met.size(), 4096, [&](const Chunk& chunk) {
+        for (std::size_t i = chunk.begin; i < chunk.end; ++i) {
+            next[i] = marks[i] > 0 ? 1 : expected_next(chain, i, met);
+        }
+    });
+    return next;
+}
+
+/// 1 for each landmark. Where walks would mostly meet none, as in a component without a hub, the
+/// most visited points are added.
+inline std::vector<float> mark_landmarks(const AffinityMatrix& chain,
+                                         const hsne::CoarseningOptions& options, const Job& job) {
+    const std::vector<float> counts = visits(chain, options.steps, job);
+    std::vector<float> marks(counts.size());
+    std::transform(counts.begin(), counts.end(), marks.begin(),
+                   [&](float count) { return count > options.threshold ? 1.0F : 0.0F; });
+    std::vector<float> met = marks;
+    for (std::size_t step = 0; step < options.steps; ++step) {
+        met = met_after_step(chain, marks, met, job);
+    }
+    std::vector<std::uint64_t> remote;
+    for (std::size_t i = 0; i < met.size(); ++i) {
+        if (met[i] < 0.5F) {
+            remote.push_back((std::uint64_t{~std::bit_cast<std::uint32_t>(counts[i])} << 32U) | i);
+        }
+    }
+    sort_keys(remote);
+    for (const std::uint64_t key : remote) {
+        const auto point = static_cast<Index>(key);
+        // The discount bounds the length of the path to the landmark that a point relies on.
+        const float chance = 0.8F * expected_next(chain, point, met);
+        marks[point] = chance < 0.1F ? 1 : 0;
+        met[point] = chance < 0.1F ? 1 : chance;
+    }
+    return marks;
+}
+
+/// Absorption probabilities, by propagating them a step at a time.
+inline AffinityMatrix influence_of(const AffinityMatrix& chain, Row marks,
+                                   std::span<const Index> origins,
+                                   const hsne::CoarseningOptions& options, const Job& job) {
+    std::vector<Index> landmark_of(chain.size(), no_index);
+    for (Index landmark = 0; landmark < origins.size(); ++landmark) {
+        landmark_of[origins[landmark]] = landmark;
+    }
+    TopRows before(chain.size(), origins.size(), options.max_influences);
+    TopRows now = before;
+    std::vector<float> met(marks.begin(), marks.end());
+    const float negligible = options.tolerance / 100;
+    const auto sum_row = [&](std::size_t point, RowSum& sum) {
+        if (landmark_of[point] != no_index) {
+            sum.add(landmark_of[point], 1);
+            return;
+        }
+        for_each_entry(chain, point, [&](Index next, float chance) {
+            if (landmark_of[next] != no_index) {
+                sum.add(landmark_of[next], chance);
+                return;
+            }
+            for (const auto [landmark, value] : before.row(next)) {
+                sum.add(landmark, chance * value);
+                if (chance * value < negligible) {
+                    break;
+                }
+            }
+        });
+    };
+    // By the choice of the marks, each point can meet one within 11 more than `options.steps`.
+    for (std::size_t step = 1;; ++step) {
+        std::swap(before, now);
+        now.fill("areas of influence", job, sum_row);
+        met = met_after_step(chain, marks, met, job);
+        const double mean =
+            std::accumulate(met.begin(), met.end(), 0.0) / static_cast<double>(met.size());
+        const bool enough =
+            1 - mean <= double{options.tolerance} &&
+            std::all_of(met.begin(), met.end(), [](float chance) { return chance > 0.04F; });
+        if (enough || step == 12 * options.steps) {
+            break;
+        }
+    }
+    return now.probabilities(job);
+}
+
+/// Two landmarks are joined by the weight of the points that both influence. A landmark's own point
+/// takes one step first, or one that influences no other would be joined to nothing.
+inline void overlap_influences(const hsne::Scale& finer, hsne::Scale& scale, std::size_t width,
+                               const Job& job) {
+    const AffinityMatrix& influence = scale.influence;
+    std::vector<std::size_t> offsets(scale.origins.size() + 1);
+    for (const Index landmark : influence.columns()) {
+        ++offsets[landmark + 1];
+    }
+    std::partial_sum(offsets.begin(), offsets.end(), offsets.begin());
+    std::vector<Entry> areas(offsets.back());
+    std::vector<std::size_t> next = offsets;
+    scale.weights.assign(scale.origins.size(), 0);
+    for (Index point = 0; point < finer.size(); ++point) {
+        const double weight = finer.weights[point] / influence.degree(point);
+        for_each_entry(influence, point, [&](Index landmark, float share) {
+            scale.weights[landmark] += weight * double{share};
+            areas[next[landmark]++] = {point, static_cast<float>(weight * double{share})};
+        });
+    }
+    TopRows overlaps(scale.size(), scale.size(), width);
+    overlaps.fill("overlaps", job, [&](std::size_t landmark, RowSum& sum) {
+        for (std::size_t i = offsets[landmark]; i < offsets[landmark + 1]; ++i) {
+            const auto [point, weight] = areas[i];
+            const auto add_influences = [&sum, &influence](Index of, float factor) {
+                for_each_entry(influence, of,
+                               [&](Index other, float share) { sum.add(other, factor * share); });
+            };
+            if (point != scale.origins[landmark]) {
+                add_influences(point, weight);
+                continue;
+            }
+            for_each_entry(finer.transitions, point, [&](Index to, float chance) {
+                add_influences(to, areas[i].value * chance);
+            });
+        }
+    });
+    scale.transitions = overlaps.probabilities(job);
+}
+
+inline void require_chances(const char* name, const AffinityMatrix& matrix, std::size_t rows,
+                            std::size_t columns) {
+    bool valid = matrix.size() == rows;
+    for (std::size_t row = 0; valid && row < rows; ++row) {
+        valid = std::abs(matrix.degree(row) - 1) < 1e-4 && matrix.columns(row).back() < columns;
+    }
+    if (!valid) {
+        throw DataError(concat("the ", name, " of a scale must be ", rows, " x ", columns,
+                               " probabilities, with rows that sum to 1"));
+    }
+}
+
+} // namespace detail
+
+namespace hsne {
+
+/// The next coarser scale. Every component of the chain keeps a landmark.
+inline Scale coarsen(const Scale& finer, const CoarseningOptions& options, const Job& job) {
+    options.validate();
+    detail::require_at_least("the number of landmarks", finer.size(), 1);
+    detail::require_chances("transitions", finer.transitions, finer.size(), finer.size());
+    const std::vector<float> marks = detail::mark_landmarks(finer.transitions, options, job);
+    Scale scale;
+    for (Index point = 0; point < marks.size(); ++point) {
+        if (marks[point] > 0) {
+            scale.origins.push_back(point);
+        }
+    }
+    scale.influence = detail::influence_of(finer.transitions, marks, scale.origins, options, job);
+    detail::overlap_influences(finer, scale, options.max_transitions, job);
+    return scale;
+}
+
+} // namespace hsne
+} // namespace ionfold

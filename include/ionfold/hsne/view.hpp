@@ -1,0 +1,248 @@
+#pragma once
+
+#include "ionfold/affinity/symmetrize.hpp"
+#include "ionfold/core/affinity_matrix.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/core/neighbor_graph.hpp"
+#include "ionfold/core/types.hpp"
+#include "ionfold/hsne/hierarchy.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <numeric>
+#include <span>
+#include <vector>
+
+namespace ionfold {
+namespace hsne {
+
+/// Some landmarks of one scale, on a map. Selections and labels count places in `landmarks`.
+struct View {
+    std::size_t scale = 0;
+    std::vector<Index> landmarks{}; ///< Ascending.
+    Matrix positions{};             ///< A row for each; the first positions until it is laid out.
+};
+
+/// The cluster of a landmark or a row that is in none.
+inline constexpr Index no_cluster = no_index;
+
+} // namespace hsne
+
+namespace detail {
+
+inline void require_view(const hsne::Hierarchy& hierarchy, const hsne::View& view) {
+    if (view.landmarks.empty() ||
+        !ascends_below(view.landmarks, hierarchy.scale(view.scale).size()) ||
+        view.positions.rows() != view.landmarks.size()) {
+        throw DataError(concat("a view must have ascending landmarks of its scale, ", view.scale,
+                               ", and a position for each"));
+    }
+}
+
+/// For each landmark of the view's scale: if it is selected its position and 1, and else zeros.
+inline Matrix selected_positions(const hsne::Hierarchy& hierarchy, const hsne::View& view,
+                                 std::span<const Index> selection) {
+    require_view(hierarchy, view);
+    const std::size_t dims = view.positions.cols();
+    Matrix values(hierarchy.scale(view.scale).size(), dims + 1);
+    for (const Index place : selection) {
+        require_between("a selected landmark", std::size_t{place}, 0, view.landmarks.size() - 1);
+        std::copy_n(view.positions.row(place).begin(), dims,
+                    values.row(view.landmarks[place]).begin());
+        values(view.landmarks[place], dims) = 1;
+    }
+    return values;
+}
+
+/// Undoes the weighting of such rows after they were averaged.
+inline Matrix mean_positions(const Matrix& sums, std::span<const Index> rows) {
+    const std::size_t dims = sums.cols() - 1;
+    Matrix positions(rows.size(), dims);
+    for (std::size_t i = 0; i < rows.size(); ++i) {
+        for (std::size_t dim = 0; dim < dims && sums(rows[i], dims) > 0; ++dim) {
+            positions(i, dim) = sums(rows[i], dim) / sums(rows[i], dims);
+        }
+    }
+    return positions;
+}
+
+inline std::vector<Index> all_below(std::size_t count) {
+    std::vector<Index> numbers(count);
+    std::iota(numbers.begin(), numbers.end(), Index{0});
+    return numbers;
+}
+
+} // namespace detail
+
+namespace hsne {
+
+/// All landmarks of a scale, at their first positions.
+inline View whole_scale(const Hierarchy& hierarchy, std::size_t scale) {
+    const std::size_t size = hierarchy.scale(scale).size();
+    View view{scale, detail::all_below(size), Matrix(size, 3)};
+    for (const Index landmark : view.landmarks) {
+        std::copy_n(hierarchy.first_positions().row(hierarchy.point_of(scale, landmark)).begin(), 3,
+                    view.positions.row(landmark).begin());
+    }
+    return view;
+}
+
+/// One scale down: the landmarks of which the selection has more than the share `threshold` of the
+/// influence, each at the mean position of the selected ones that influence it.
+inline View drill(const Hierarchy& hierarchy, const View& view, std::span<const Index> selection,
+                  float threshold = 0.5F) {
+    detail::require_between("threshold", threshold, 0, 0.99F);
+    if (view.scale == 0 || selection.empty()) {
+        throw OptionError(view.scale == 0
+                              ? "the view is of the finest scale, so it cannot be drilled into"
+                              : "no landmark is selected");
+    }
+    const Matrix sums =
+        hierarchy.to_finer(view.scale, detail::selected_positions(hierarchy, view, selection));
+    View finer{.scale = view.scale - 1};
+    for (Index landmark = 0; landmark < sums.rows(); ++landmark) {
+        if (sums(landmark, sums.cols() - 1) > threshold) {
+            finer.landmarks.push_back(landmark);
+        }
+    }
+    finer.positions = detail::mean_positions(sums, finer.landmarks);
+    return finer;
+}
+
+/// The symmetric weights among the landmarks of a view, for any layout. A landmark that walks
+/// seldom leave has weak ones, and so stands apart on the map.
+inline AffinityMatrix affinities(const Hierarchy& hierarchy, const View& view, const Job& job) {
+    detail::require_view(hierarchy, view);
+    const AffinityMatrix& chain = hierarchy.scale(view.scale).transitions;
+    std::vector<Index> place_of(chain.size(), no_index);
+    std::size_t width = 0;
+    for (Index place = 0; place < view.landmarks.size(); ++place) {
+        place_of[view.landmarks[place]] = place;
+        width = std::max(width, chain.columns(view.landmarks[place]).size());
+    }
+    NeighborGraph graph(view.landmarks.size(), width);
+    Matrix weights(graph.size(), width);
+    for (Index place = 0; place < graph.size(); ++place) {
+        std::size_t count = 0;
+        detail::for_each_entry(chain, view.landmarks[place], [&](Index other, float chance) {
+            if (place_of[other] != no_index && place_of[other] != place) {
+                graph.slots(place)[count].index = place_of[other];
+                weights(place, count++) = chance;
+            }
+        });
+    }
+    return affinity::symmetrize(graph, weights, [](float p, float q) { return p + q; }, job);
+}
+
+/// The rows that each landmark of a view stands for.
+inline std::vector<double> weights_of(const Hierarchy& hierarchy, const View& view) {
+    detail::require_view(hierarchy, view);
+    std::vector<double> weights(view.landmarks.size());
+    std::transform(view.landmarks.begin(), view.landmarks.end(), weights.begin(),
+                   [&](Index landmark) { return hierarchy.scale(view.scale).weights[landmark]; });
+    return weights;
+}
+
+/// The places whose label is one of `clusters`.
+inline std::vector<Index> select_clusters(std::span<const Index> labels,
+                                          std::span<const Index> clusters) {
+    for (const Index cluster : clusters) {
+        if (std::find(labels.begin(), labels.end(), cluster) == labels.end()) {
+            throw OptionError(detail::concat("there is no cluster ", cluster));
+        }
+    }
+    std::vector<Index> selection;
+    for (Index place = 0; place < labels.size(); ++place) {
+        if (std::find(clusters.begin(), clusters.end(), labels[place]) != clusters.end()) {
+            selection.push_back(place);
+        }
+    }
+    return selection;
+}
+
+/// The places whose first two coordinates lie inside a polygon, by the even-odd rule.
+inline std::vector<Index> select_polygon(const Matrix& positions,
+                                         std::span<const std::array<double, 2>> corners) {
+    detail::require_at_least("the number of corners", corners.size(), 3);
+    detail::require_at_least("the number of coordinates", positions.cols(), 2);
+    std::vector<Index> selection;
+    for (Index place = 0; place < positions.rows(); ++place) {
+        const double x = positions(place, 0);
+        const double y = positions(place, 1);
+        bool inside = false;
+        for (std::size_t i = 0; i < corners.size(); ++i) {
+            const auto [x1, y1] = corners[i];
+            const auto [x2, y2] = corners[(i + 1) % corners.size()];
+            inside =
+                inside != ((y1 > y) != (y2 > y) && x < x1 + ((y - y1) / (y2 - y1) * (x2 - x1)));
+        }
+        if (inside) {
+            selection.push_back(place);
+        }
+    }
+    return selection;
+}
+
+/// The segmentation maps: for each row of the input, its probability of belonging to each cluster.
+/// `labels` has a cluster, or `no_cluster`, for each place of the view.
+inline Matrix membership(const Hierarchy& hierarchy, const View& view,
+                         std::span<const Index> labels) {
+    detail::require_view(hierarchy, view);
+    detail::require_one_a_row("labels", labels.size(), view.landmarks.size());
+    std::size_t clusters = 1;
+    for (const Index label : labels) {
+        clusters = std::max(clusters, label == no_cluster ? 0 : std::size_t{label} + 1);
+    }
+    detail::require_between("the number of clusters", clusters, 1, labels.size());
+    Matrix values(hierarchy.scale(view.scale).size(), clusters);
+    for (std::size_t place = 0; place < labels.size(); ++place) {
+        if (labels[place] != no_cluster) {
+            values(view.landmarks[place], labels[place]) = 1;
+        }
+    }
+    Matrix result = hierarchy.to_rows(view.scale, std::move(values));
+    for (float& value : result.values()) {
+        value = std::min(value, 1.0F); // Rounding.
+    }
+    return result;
+}
+
+/// The same for one selection, as a single column.
+inline Matrix selection_membership(const Hierarchy& hierarchy, const View& view,
+                                   std::span<const Index> selection) {
+    std::vector<Index> labels(view.landmarks.size(), no_cluster);
+    for (const Index place : selection) {
+        detail::require_between("a selected landmark", std::size_t{place} + 1, 1, labels.size());
+        labels[place] = 0;
+    }
+    return membership(hierarchy, view, labels);
+}
+
+/// Each row's most probable cluster; `no_cluster` if it more likely lies outside them all.
+inline std::vector<Index> most_probable(const Matrix& membership) {
+    std::vector<Index> labels(membership.rows(), no_cluster);
+    for (std::size_t row = 0; row < labels.size(); ++row) {
+        const Row chances = membership.row(row);
+        if (std::accumulate(chances.begin(), chances.end(), 0.0F) > 0.5F) {
+            labels[row] = static_cast<Index>(std::max_element(chances.begin(), chances.end()) -
+                                             chances.begin());
+        }
+    }
+    return labels;
+}
+
+/// For each row of the input, the mean position of the view's landmarks by their influence on it;
+/// zeros if they have none. These colour the tissue.
+inline Matrix row_positions(const Hierarchy& hierarchy, const View& view) {
+    const Matrix sums = hierarchy.to_rows(
+        view.scale,
+        detail::selected_positions(hierarchy, view, detail::all_below(view.landmarks.size())));
+    return detail::mean_positions(sums, detail::all_below(sums.rows()));
+}
+
+} // namespace hsne
+} // namespace ionfold

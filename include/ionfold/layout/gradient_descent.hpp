@@ -1,0 +1,230 @@
+#pragma once
+
+#include "ionfold/core/affinity_matrix.hpp"
+#include "ionfold/core/error.hpp"
+#include "ionfold/core/job.hpp"
+#include "ionfold/core/matrix.hpp"
+#include "ionfold/layout/attraction.hpp"
+#include "ionfold/layout/grid_repulsion.hpp"
+#include "ionfold/layout/repulsion.hpp"
+#include "ionfold/layout/start_scaling.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <utility>
+
+namespace ionfold {
+namespace detail {
+
+struct DescentPlan {
+    std::size_t epochs;
+    std::size_t early_epochs;
+    float early_exaggeration;
+    float exaggeration;
+    std::optional<float> learning_rate;
+    float momentum;
+    bool auto_stop;
+    bool report_divergence;
+};
+
+/// opt-SNE's rules, on the divergence of every fifth epoch.
+class AutoStop {
+public:
+    static constexpr std::size_t interval = 5;
+
+    /// Exaggeration ends once the relative fall is past its peak, and the run once an epoch gains
+    /// less than a 5,000th.
+    void observe(std::size_t epoch, double divergence, DescentPlan& plan) {
+        const double fall = last_ > 0 ? (last_ - divergence) / last_ / interval : 0;
+        last_ = divergence;
+        if (epoch < plan.early_epochs) {
+            past_peak_ = fall < peak_ && peak_ > least_fall ? past_peak_ + 1 : 0;
+            peak_ = std::max(peak_, fall);
+            plan.early_epochs = past_peak_ >= 3 ? epoch + 1 : plan.early_epochs;
+        } else if (epoch >= plan.early_epochs + 50 && fall < least_fall) {
+            plan.epochs = epoch + 1;
+        }
+    }
+
+private:
+    static constexpr double least_fall = 1.0 / 5000;
+
+    double last_ = 0;
+    double peak_ = 0;
+    int past_peak_ = 0;
+};
+
+/// The run state of `layout::GradientDescent`.
+class DescentState {
+public:
+    DescentState(const DescentPlan& plan, const AffinityMatrix& weights, Matrix first,
+                 layout::RepulsionField field, const Job& job)
+        : plan_(plan), attraction_(weights, job), field_(std::move(field)),
+          positions_(std::move(first)), moves_(positions_.rows(), positions_.cols()),
+          gains_(moves_), gradient_(moves_), pushes_(moves_) {
+        static_cast<void>(box_around(positions_));
+        std::fill(gains_.values().begin(), gains_.values().end(), 1.0F);
+    }
+
+    [[nodiscard]] std::size_t epoch() const { return epoch_; }
+    [[nodiscard]] std::size_t epochs() const { return plan_.epochs; }
+    [[nodiscard]] const Matrix& positions() const { return positions_; }
+
+    /// A quarter of the gradient of the divergence, with the attraction exaggerated.
+    const Matrix& gradient(float exaggeration, Job& job) {
+        attraction_.pull(positions_, gradient_, job);
+        total_ = std::max(field_(positions_, epoch_, pushes_, job), 1e-6);
+        const auto scale = static_cast<float>(1 / total_);
+        for (std::size_t i = 0; i < gradient_.values().size(); ++i) {
+            gradient_.data()[i] =
+                (exaggeration * gradient_.data()[i]) - (scale * pushes_.data()[i]);
+        }
+        return gradient_;
+    }
+
+    /// The KL divergence where the last gradient was taken.
+    double divergence(const Job& job) {
+        return attraction_.divergence(positions_, job) + std::log(total_);
+    }
+
+    void step(Job& job) {
+        if (epoch_ >= plan_.epochs) {
+            return;
+        }
+        if (epoch_ == 0 || epoch_ == 60 || epoch_ == plan_.early_epochs + 60) {
+            attraction_.rearrange(positions_, job);
+        }
+        const float exaggeration =
+            epoch_ < plan_.early_epochs ? plan_.early_exaggeration : plan_.exaggeration;
+        gradient(exaggeration, job);
+        const bool observed = plan_.auto_stop && epoch_ % AutoStop::interval == 0;
+        if (observed || (plan_.report_divergence && epoch_ + 1 == plan_.epochs)) {
+            const double found = divergence(job);
+            job.report().divergence = found;
+            if (observed) {
+                auto_stop_.observe(epoch_, found, plan_);
+            }
+        }
+        move(plan_.learning_rate.value_or(static_cast<float>(positions_.rows()) / exaggeration));
+        ++epoch_;
+    }
+
+private:
+    /// A coordinate's gain grows while it keeps its direction. The map stays centred.
+    void move(float rate) {
+        constexpr float longest = 5;
+        const std::size_t dims = positions_.cols();
+        std::array<double, 3> sums{};
+        for (std::size_t point = 0; point < positions_.rows(); ++point) {
+            float squared = 0;
+            for (std::size_t dim = 0; dim < dims; ++dim) {
+                float& gain = gains_(point, dim);
+                float& move = moves_(point, dim);
+                const float slope = gradient_(point, dim);
+                const float onward = std::signbit(slope) != std::signbit(move) ? 1.0F : 0.0F;
+                gain = (gain * (0.8F + (0.2F * onward))) + 0.01F + (0.19F * onward);
+                move = (plan_.momentum * move) - (rate * gain * slope);
+                squared += move * move;
+            }
+            const float factor = squared > longest * longest ? longest / std::sqrt(squared) : 1.0F;
+            for (std::size_t dim = 0; dim < dims; ++dim) {
+                positions_(point, dim) += (moves_(point, dim) *= factor);
+                sums[dim] += double{positions_(point, dim)};
+            }
+        }
+        for (std::size_t dim = 0; dim < dims; ++dim) {
+            const auto mean = static_cast<float>(
+                sums[dim] / std::max(static_cast<double>(positions_.rows()), 1.0));
+            for (std::size_t point = 0; point < positions_.rows(); ++point) {
+                positions_(point, dim) -= mean;
+            }
+        }
+    }
+
+    DescentPlan plan_;
+    AutoStop auto_stop_;
+    Attraction attraction_;
+    layout::RepulsionField field_;
+    Matrix positions_;
+    Matrix moves_;
+    Matrix gains_;
+    Matrix gradient_;
+    Matrix pushes_;
+    double total_ = 1;
+    std::size_t epoch_ = 0;
+};
+
+} // namespace detail
+
+namespace layout {
+
+/// t-SNE's optimiser: descent on the whole gradient of the KL divergence, with momentum and gains.
+/// The options mean what they do in openTSNE.
+template <std::size_t Dims = 3, Repulsion R = AutoRepulsion>
+    requires(Dims >= 1 && Dims <= 3)
+struct GradientDescent {
+    static constexpr std::size_t dims = Dims;
+
+    R repulsion{};
+
+    /// All of them, the early ones included.
+    std::size_t epochs = 750;
+
+    /// The first epochs, in which the attraction is `early_exaggeration` times as strong so that
+    /// clusters form. If not given, a third of all, and 250 at the most.
+    std::optional<std::size_t> early_epochs{};
+    float early_exaggeration = 12;
+
+    /// Of the later epochs. Raising it to about 4 packs clusters as tightly as UMAP does.
+    float exaggeration = 1;
+
+    /// If not given, the number of points over the present exaggeration.
+    std::optional<float> learning_rate{};
+
+    float momentum = 0.8F;
+
+    /// opt-SNE: ends the early epochs, and the run, as soon as the divergence says so.
+    bool auto_stop = false;
+
+    /// Puts the KL divergence at the last epoch into `Report::divergence`.
+    bool report_divergence = false;
+
+    /// Each axis of the first positions is brought to this width; 0 takes them as they are.
+    float start_extent = 5e-4F;
+
+    void validate() const {
+        detail::validate(repulsion);
+        detail::require_between("epochs", epochs, 0, 10'000'000);
+        detail::require_between("early_epochs", early_epochs.value_or(0), 0, epochs);
+        detail::require_between("early_exaggeration", early_exaggeration, 1, 1000);
+        detail::require_between("exaggeration", exaggeration, 0.1F, 1000);
+        detail::require_between("learning_rate", learning_rate.value_or(1), 1e-6F, 1e9F);
+        detail::require_between("momentum", momentum, 0, 0.99F);
+        detail::require_between("start_extent", start_extent, 0, 1e6F);
+    }
+
+    [[nodiscard]] detail::DescentState start(const AffinityMatrix& weights, const Matrix& first,
+                                             const Job& job) const {
+        validate();
+        detail::require_positions(first, weights.size(), Dims);
+        return {{.epochs = epochs,
+                 .early_epochs = early_epochs.value_or(std::min<std::size_t>(epochs / 3, 250)),
+                 .early_exaggeration = early_exaggeration,
+                 .exaggeration = exaggeration,
+                 .learning_rate = learning_rate,
+                 .momentum = momentum,
+                 .auto_stop = auto_stop,
+                 .report_divergence = report_divergence},
+                weights,
+                start_extent > 0 ? detail::scale_start(first, start_extent, job.random("jitter"))
+                                 : first,
+                repulsion.field(),
+                job};
+    }
+};
+
+} // namespace layout
+} // namespace ionfold

@@ -1,0 +1,84 @@
+#pragma once
+
+#include "ionfold/core/error.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <numeric>
+#include <span>
+#include <vector>
+
+namespace ionfold {
+namespace detail {
+
+/// Stirling's series, because `std::lgamma` writes a global.
+inline double log_gamma(double x) {
+    double product = 1;
+    while (x < 12) {
+        product *= x++;
+    }
+    const double y = 1 / (x * x);
+    return ((x - 0.5) * std::log(x)) - x + 0.918938533204672742 - std::log(product) +
+           ((1.0 / 12 - (y * (1.0 / 360 - (y * (1.0 / 1260 - (y / 1680)))))) / x);
+}
+
+/// The regularised incomplete beta function at `x`, where `rest` is `1 - x` without its rounding.
+inline double incomplete_beta(double a, double b, double x, double rest) {
+    const bool mirrored = x > (a + 1) / (a + b + 2); // The continued fraction converges below it.
+    if (mirrored) {
+        std::swap(a, b);
+        std::swap(x, rest);
+    }
+    double c = 1e300;
+    double d = 1;
+    double fraction = 1;
+    for (int step = 1; step < 20'000 && std::abs((c * d) - 1) > 1e-14; ++step) {
+        const double m = std::floor(step / 2.0);
+        const double term = x * (step % 2 == 0 ? m * (b - m) : -(a + m) * (a + b + m)) /
+                            ((a + step - 1) * (a + step));
+        d = 1 / (1 + (term * d));
+        c = 1 + (term / c);
+        fraction *= c * d;
+    }
+    const double value = x <= 0 ? 0
+                                : fraction / a *
+                                      std::exp((a * std::log(x)) + (b * std::log(rest)) +
+                                               log_gamma(a + b) - log_gamma(a) - log_gamma(b));
+    return mirrored ? 1 - value : value;
+}
+
+} // namespace detail
+
+namespace stats {
+
+/// The two-sided p-value of Pearson's correlation of `count` independent pairs.
+inline double correlation_p_value(double correlation, std::size_t count) {
+    detail::require_between("the correlation", correlation, -1, 1);
+    const double squared = correlation * correlation;
+    return count < 3 ? 1
+                     : detail::incomplete_beta(static_cast<double>(count - 2) / 2, 0.5, 1 - squared,
+                                               squared);
+}
+
+/// Benjamini and Hochberg's q-values: the least false discovery rate at which each is a discovery.
+inline std::vector<double> false_discovery_rates(std::span<const double> p_values) {
+    for (const double p : p_values) {
+        detail::require_between("a p-value", p, 0, 1);
+    }
+    std::vector<std::size_t> order(p_values.size());
+    std::iota(order.begin(), order.end(), std::size_t{0});
+    std::sort(order.begin(), order.end(),
+              [&](std::size_t a, std::size_t b) { return p_values[a] < p_values[b]; });
+    std::vector<double> rates(order.size());
+    double least = 1;
+    for (std::size_t rank = order.size(); rank > 0; --rank) {
+        least = std::min(least, p_values[order[rank - 1]] * static_cast<double>(order.size()) /
+                                    static_cast<double>(rank));
+        rates[order[rank - 1]] = least;
+    }
+    return rates;
+}
+
+} // namespace stats
+} // namespace ionfold

@@ -1,0 +1,83 @@
+#pragma once
+
+#include "ionfold/affinity/perplexity.hpp"
+#include "ionfold/core/context.hpp"
+#include "ionfold/core/dataset.hpp"
+#include "ionfold/core/rows.hpp"
+#include "ionfold/embedder/embedder.hpp"
+#include "ionfold/embedder/result.hpp"
+#include "ionfold/init/any.hpp"
+#include "ionfold/layout/gradient_descent.hpp"
+#include "ionfold/metric/angular.hpp"
+#include "ionfold/metric/any.hpp"
+#include "ionfold/metric/histomatch.hpp"
+#include "ionfold/metric/minkowski.hpp"
+#include "ionfold/neighbors/auto.hpp"
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+
+namespace ionfold {
+
+/// t-SNE in 1 to 3 dimensions, with each stage's options in reach:
+///
+///     Run run = Tsne<metric::Euclidean, 2>{.affinity = {.perplexity = 50}}.start(spectra);
+template <class Metric = metric::Cosine, std::size_t Dims = 3,
+          class Repulsion = layout::AutoRepulsion>
+using Tsne = Embedder<Metric, neighbors::Auto, affinity::Perplexity, init::Any,
+                      layout::GradientDescent<Dims, Repulsion>>;
+
+/// The options of `tsne()`. Each is described where its stage is.
+struct TsneOptions {
+    metric::Any metric = metric::Cosine{};
+    float perplexity = affinity::Perplexity{}.perplexity;
+    init::Any init{};
+
+    layout::AnyRepulsion repulsion = layout::AutoRepulsion{};
+    std::size_t epochs = layout::GradientDescent<>{}.epochs;
+    std::optional<std::size_t> early_epochs{};
+    float early_exaggeration = layout::GradientDescent<>{}.early_exaggeration;
+    float exaggeration = layout::GradientDescent<>{}.exaggeration;
+    std::optional<float> learning_rate{};
+    bool auto_stop = false;
+    bool report_divergence = false;
+
+    /// Below the search's own default: the neighbours that it misses are far, and weigh little.
+    double target_recall = 0.97;
+    std::uint64_t seed = 0;
+    bool keep_graph = false;
+};
+
+/// The embedder that `tsne()` runs, for stepping with the same options.
+template <std::size_t Dims = 3>
+Tsne<metric::Any, Dims, layout::AnyRepulsion> make_tsne(const TsneOptions& options = {}) {
+    return {.metric = options.metric,
+            .search = {.approximate = {.target_recall = options.target_recall}},
+            .affinity = {.perplexity = options.perplexity},
+            .init = options.init,
+            .layout = {.repulsion = options.repulsion,
+                       .epochs = options.epochs,
+                       .early_epochs = options.early_epochs,
+                       .early_exaggeration = options.early_exaggeration,
+                       .exaggeration = options.exaggeration,
+                       .learning_rate = options.learning_rate,
+                       .auto_stop = options.auto_stop,
+                       .report_divergence = options.report_divergence},
+            .seed = options.seed,
+            .keep_graph = options.keep_graph};
+}
+
+/// t-SNE in one call: `tsne(spectra, {.perplexity = 30, .seed = 1})`, or `tsne<2>(...)` for a
+/// plane.
+template <std::size_t Dims = 3>
+Result tsne(const AnyRows& data, const TsneOptions& options = {}, const Context& context = {}) {
+    return make_tsne<Dims>(options).embed(data, context);
+}
+
+template <std::size_t Dims = 3>
+Result tsne(const Dataset& data, const TsneOptions& options = {}, const Context& context = {}) {
+    return make_tsne<Dims>(options).embed(data, context);
+}
+
+} // namespace ionfold

@@ -63,9 +63,8 @@ def run_open_tsne(rows: Array, metric: str, threads: int, dims: int) -> tuple[fl
     start = time.perf_counter()
     map_ = TSNE(dims, metric=metric, n_jobs=threads, negative_gradient_method=method).fit(rows)
     seconds = time.perf_counter() - start
-    graph = np.column_stack(
-        [np.arange(len(rows)), map_.affinities._PerplexityBasedNN__neighbors[:, :14]]
-    )
+    nearest = map_.affinities._PerplexityBasedNN__neighbors[:, :14]
+    graph = np.column_stack([np.arange(len(rows)), nearest])
     return seconds, np.asarray(map_), graph
 
 

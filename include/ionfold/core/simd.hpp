@@ -16,6 +16,7 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
+#include <numbers>
 
 namespace ionfold::detail::simd {
 
@@ -30,11 +31,8 @@ using xsimd::any;
 using xsimd::exp;
 using xsimd::fma;
 using xsimd::fnma;
-using xsimd::log;
-using xsimd::log1p;
 using xsimd::max;
 using xsimd::min;
-using xsimd::pow;
 using xsimd::select;
 using xsimd::sqrt;
 using xsimd::to_float;
@@ -63,6 +61,27 @@ To reinterpret(const From& values) {
     return xsimd::bitwise_cast<To>(values);
 #endif
 }
+
+/// Of a positive, normal number. With AVX-512, xsimd 8's own does not compile under GCC at -O0.
+inline Floats log(const Floats& x) {
+    const Ints root_half(0x3F3504F3);
+    const Ints shifted = reinterpret<Ints>(x) - root_half;
+    const auto mantissa = reinterpret<Floats>((shifted & Ints(0x7FFFFF)) + root_half);
+    const Floats s = (mantissa - 1.0F) / (mantissa + 1.0F);
+    Floats series(2.0F / 9);
+    for (const float coefficient : {2.0F / 7, 2.0F / 5, 2.0F / 3, 2.0F}) {
+        series = fma(series, s * s, Floats(coefficient));
+    }
+    return fma(to_float(shifted >> 23), Floats(std::numbers::ln2_v<float>), s * series);
+}
+
+inline Floats log1p(const Floats& x) {
+    const Floats rounded = 1.0F + x;
+    return log(rounded) + ((x - (rounded - 1.0F)) / rounded);
+}
+
+/// Of a positive number.
+inline Floats pow(const Floats& x, const Floats& exponent) { return exp(exponent * log(x)); }
 
 inline float sum(const Floats& values) {
 #if XSIMD_VERSION_MAJOR >= 9

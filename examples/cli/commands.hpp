@@ -82,7 +82,7 @@ struct EmbedOptions {
     std::size_t negative_rate = 5;
     float perplexity = 30;
     std::string repulsion = "auto";
-    float theta = 0.75F;
+    float theta = 0.7F;
     std::optional<std::size_t> early_epochs;
     float early_exaggeration = 12;
     float exaggeration = 1;

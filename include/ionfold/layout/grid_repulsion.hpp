@@ -199,13 +199,13 @@ struct GridRepulsion {
 struct AutoRepulsion {
     static RepulsionField field() {
         const auto most_nodes = [](double points, std::size_t dims) {
-            return std::min(points * (dims == 2 ? 8 : 12),
+            return std::min(points * (dims == 2 ? 4 : 6),
                             static_cast<double>(GridRepulsion{}.max_nodes));
         };
         return [exact = ExactRepulsion::field(),
                 other = detail::grid_or_tree(GridRepulsion{}.spacing, {}, false, most_nodes)](
                    const Matrix& positions, std::size_t epoch, Matrix& forces, Job& job) {
-            return (positions.rows() <= 1000 ? exact : other)(positions, epoch, forces, job);
+            return (positions.rows() <= 400 ? exact : other)(positions, epoch, forces, job);
         };
     }
 };

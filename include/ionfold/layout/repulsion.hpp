@@ -153,7 +153,7 @@ struct ExactRepulsion {
 /// Far cells of a `MassTree` act as one point.
 struct BarnesHut {
     /// Raising it is faster and less accurate; 0 is exact.
-    float theta = 0.75F;
+    float theta = 0.7F;
 
     void validate() const { detail::require_between("theta", theta, 0, 1); }
 

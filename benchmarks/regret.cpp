@@ -18,7 +18,7 @@ int main() {
     std::vector<tune::Parameter> parameters;
     parameters.reserve(dims);
     for (std::size_t i = 0; i < dims; ++i) {
-        parameters.push_back(tune::Parameter::real("x" + std::to_string(i), 0, 1));
+        parameters.push_back(tune::Parameter::real(std::to_string(i), 0, 1));
     }
     const tune::Space space(parameters);
     tune::Optimizer optimizer(space,

@@ -85,7 +85,7 @@ hsne::View drill_from(const HsneOptions& options, const hsne::Hierarchy& hierarc
                       std::size_t scale) {
     const std::filesystem::path folder = options.from;
     const hsne::View view{scale, as_numbers(io::read_npy(folder / "landmarks.npy").values),
-                          read_all(io::open(folder / "landmark_embedding.npy").spectra)};
+                          io::read_embedding(folder / "landmark_embedding.npy")};
     if (!options.polygon.empty()) {
         return hsne::drill(hierarchy, view, inside_polygon(options.polygon, view.positions));
     }

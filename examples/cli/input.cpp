@@ -55,12 +55,11 @@ std::vector<preprocess::MzRange> parse_ranges(const std::vector<std::string>& te
 }
 
 io::OpenOptions open_options(const InputOptions& options) {
-    const std::map<std::string, char> marks{{"auto", 0}, {"point", '.'}, {"comma", ','}};
     return {.bin_width = options.bin_width.empty()
                              ? std::nullopt
                              : std::optional(parse_bin_width(options.bin_width)),
             .min_bin_share = options.min_bin_share,
-            .decimal_mark = marks.at(options.decimal_mark)};
+            .decimal_mark = decimal_mark_of(options)};
 }
 
 preprocess::Pipeline make_pipeline(const InputOptions& options) {
@@ -121,6 +120,11 @@ void for_each_option(InputOptions& options, const Use& use) {
 }
 
 } // namespace
+
+char decimal_mark_of(const InputOptions& options) {
+    const std::map<std::string, char> marks{{"auto", 0}, {"point", '.'}, {"comma", ','}};
+    return marks.at(options.decimal_mark);
+}
 
 Json describe_input(InputOptions options) {
     Json json;

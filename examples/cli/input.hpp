@@ -14,6 +14,9 @@ namespace cli {
 /// Finite numbers with commas between them; none if the text is anything else.
 std::vector<double> parse_list(std::string_view text);
 
+/// 0 if it is to be found.
+char decimal_mark_of(const InputOptions& options);
+
 /// All but the files, and back.
 Json describe_input(InputOptions options);
 void restore_input(const Json& json, InputOptions& options);

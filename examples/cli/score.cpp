@@ -89,7 +89,7 @@ void score_command(const ScoreOptions& options, Console& console) {
     if (!options.out.empty()) {
         out.emplace(options.out);
     }
-    const Matrix embedding = read_all(io::open(options.embedding).spectra);
+    const Matrix embedding = io::read_embedding(options.embedding, decimal_mark_of(options.input));
     const Dataset data = load_input(options.input, console.context());
     console.warn(data.warnings);
     Scores scores = run_scores(options.metric, chosen, data, embedding, console.context());

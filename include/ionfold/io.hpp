@@ -3,6 +3,7 @@
 // Everything that touches files. Link `ionfold::io`.
 
 #include "ionfold/io/csv_writer.hpp"
+#include "ionfold/io/embedding.hpp"
 #include "ionfold/io/imzml_reader.hpp"
 #include "ionfold/io/imzml_writer.hpp"
 #include "ionfold/io/mask.hpp"

@@ -118,5 +118,19 @@ TEST_CASE("an embedding as CSV has its positions, and names stay text") {
           "source,x,y,z,dim1,dim2\n\"'=cmd(\"\"a\"\")\",1,2,1,0.1,-2\n\"b,c\",3,4,5,1e-07,4\n");
 }
 
+TEST_CASE("an embedding is read from the tables that other tools write") {
+    const Folder folder;
+    for (const std::string text :
+         {"0.5,1.25\n2,3\n", "UMAP1,UMAP2\n0.5,1.25\n2,3\n", "x,y\n0.5,1.25\n2,3\n",
+          ",0,1\n0,0.5,1.25\n1,2,3\n", "\"V1\" \"V2\"\n\"1\" 0.5 1.25\n\"2\" 2 3\n",
+          "source;x;y;z;dim1;dim2\na;1;1;1;0,5;1,25\na;2;1;1;2;3\n"}) {
+        CAPTURE(text);
+        CHECK(io::read_embedding(folder.write("e.csv", text)) == Matrix(2, 2, {0.5F, 1.25F, 2, 3}));
+    }
+    check_refused<FileError>([&] { io::read_embedding(folder.write("e.csv", "a,b\n1,2\n3,\n")); },
+                             {"line 3"});
+    CHECK(codes(Tables().open("a,b\n0.5,1.25\n2,3\n")) == std::vector<std::string>{"two_headers"});
+}
+
 TEST_SUITE_END();
 } // namespace test

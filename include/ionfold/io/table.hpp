@@ -36,8 +36,9 @@ struct LoadedRows {
 /// Reads a table with a pixel a row into memory.
 class TableReader {
 public:
-    TableReader(const std::filesystem::path& path, char decimal_mark)
-        : file_(path), layout_(file_, decimal_mark) {}
+    TableReader(const std::filesystem::path& path, char decimal_mark,
+                TableKind kind = TableKind::spectra)
+        : file_(path), layout_(file_, decimal_mark, kind) {}
 
     Dataset read(const Job& job) {
         TableRecords records(file_);
@@ -106,7 +107,8 @@ private:
         std::vector<float>& row = rows_.values.emplace_back(layout_.channel_columns.size());
         for (std::size_t i = 0; i < row.size(); ++i) {
             const std::size_t column = layout_.channel_columns[i];
-            const bool blank = column < record.cells.size() && record.cells[column].empty();
+            const bool blank = layout_.kind == TableKind::spectra && column < record.cells.size() &&
+                               record.cells[column].empty();
             blanks_ += blank ? 1U : 0U;
             row[i] = blank ? 0.0F : static_cast<float>(number(record, column));
         }

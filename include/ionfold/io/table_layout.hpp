@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <span>
@@ -48,10 +49,13 @@ inline std::string mz_text(const std::string& header) {
     return std::string(text);
 }
 
+enum class TableKind : std::uint8_t { spectra, coordinates };
+
 /// What the first records of a table say about the rest: where the data begins, what each column
 /// is, and how numbers are written.
 class TableLayout {
 public:
+    TableKind kind;
     std::size_t first_line = 0;
     char decimal_mark = '.';
     TableCells header; ///< Empty if there is none.
@@ -62,7 +66,8 @@ public:
     std::vector<Warning> warnings;
 
     /// `given_mark` is 0 if the decimal mark is to be found.
-    TableLayout(const InputFile& file, char given_mark) : file_(&file) {
+    TableLayout(const InputFile& file, char given_mark, TableKind of_kind)
+        : kind(of_kind), file_(&file) {
         TableRecords records(file);
         std::vector<TableRecord> sample;
         std::size_t cells = 0;
@@ -73,7 +78,11 @@ public:
         }
         const std::span<const TableRecord> data = find_header(sample);
         decimal_mark = given_mark != 0 ? given_mark : find_decimal_mark(data, records.separator());
-        assign_columns(data.front().cells);
+        if (kind == TableKind::spectra) {
+            assign_columns(data.front().cells);
+        } else {
+            assign_coordinates(data.front().cells);
+        }
     }
 
 private:
@@ -95,7 +104,15 @@ private:
             std::any_of(numeric->cells.begin(), numeric->cells.end(), axis_named);
         if (!names_axis && numeric != sample.begin() && heads(*(numeric - 1), *numeric)) {
             header = (numeric - 1)->cells;
-        } else if (names_axis || reads_as_mz(numeric->cells)) {
+        } else if (names_axis || reads_as_header(numeric->cells)) {
+            if (!names_axis && numeric != sample.begin() && !(numeric - 1)->comment &&
+                count_filled((numeric - 1)->cells) == count_filled(numeric->cells)) {
+                warnings.push_back(
+                    {"two_headers",
+                     concat(
+                         "line ", numeric->line,
+                         " ascends, so it was read as m/z values, and the line above as a title")});
+            }
             header = numeric->cells;
             data = std::find_if(numeric + 1, sample.end(),
                                 [](const TableRecord& r) { return !r.comment; });
@@ -118,7 +135,7 @@ private:
     }
 
     /// Whether a record names the columns of the next. A title can have as many words or commas.
-    static bool heads(const TableRecord& record, const TableRecord& next) {
+    [[nodiscard]] bool heads(const TableRecord& record, const TableRecord& next) const {
         const std::size_t filled = count_filled(record.cells);
         const auto named =
             std::count_if(record.cells.begin(), record.cells.end(), [](const std::string& cell) {
@@ -126,8 +143,18 @@ private:
             });
         return filled + 1 >= count_filled(next.cells) && filled <= next.cells.size() &&
                (2 * static_cast<std::size_t>(named) > filled ||
-                (!record.comment && !reads_as_mz(next.cells)) ||
+                (!record.comment && !reads_as_header(next.cells)) ||
                 std::any_of(record.cells.begin(), record.cells.end(), axis_named));
+    }
+
+    /// Of a row of numbers. Above coordinates, only the numbers of the columns are a header.
+    [[nodiscard]] bool reads_as_header(const TableCells& cells) const {
+        std::size_t number = 0;
+        return kind == TableKind::spectra
+                   ? reads_as_mz(cells)
+                   : std::all_of(cells.begin(), cells.end(), [&](const std::string& cell) {
+                         return cell.empty() || cell == concat(number++);
+                     });
     }
 
     static bool reads_as_mz(const TableCells& cells) {
@@ -201,16 +228,34 @@ private:
         sort_out(others, first_row);
     }
 
+    void assign_coordinates(const TableCells& first_row) {
+        std::vector<std::size_t> axes;
+        for (std::size_t column = 0; column < std::min(width, first_row.size()); ++column) {
+            if (is_numeric(first_row[column]) && !counts_rows(column)) {
+                (!header.empty() && axis_named(header[column]) ? axes : channel_columns)
+                    .push_back(column);
+            }
+        }
+        channel_columns = channel_columns.empty() ? axes : channel_columns;
+        if (channel_columns.empty()) {
+            file_->refuse("has no columns of coordinates");
+        }
+    }
+
+    [[nodiscard]] bool counts_rows(std::size_t column) const {
+        const std::string name = header.empty() ? "channel" : lower_case(header[column]);
+        return name.empty() || name == "index" || name == "id" || name == "pixel" ||
+               name == "unnamed: 0";
+    }
+
     /// Without m/z headers, every column of numbers is a channel, unless it numbers the rows.
     void sort_out(const std::vector<std::size_t>& others, const TableCells& first_row) {
         std::vector<std::size_t> unused;
         for (const std::size_t column : others) {
-            const std::string name = header.empty() ? "channel" : lower_case(header[column]);
-            const bool counts_rows = name.empty() || name == "index" || name == "id" ||
-                                     name == "pixel" || name == "unnamed: 0";
             const bool numeric =
                 header.empty() || first_row[column].empty() || is_numeric(first_row[column]);
-            (mz.empty() && numeric && !counts_rows ? channel_columns : unused).push_back(column);
+            (mz.empty() && numeric && !counts_rows(column) ? channel_columns : unused)
+                .push_back(column);
         }
         if (channel_columns.empty()) {
             file_->refuse("has no columns of intensities");

@@ -180,8 +180,8 @@ private:
 
     struct Walk {
         detail::Box box;
-        float theta_squared;
-        float softening_squared;
+        float theta_squared = 0;
+        float softening_squared = 0;
     };
 
     static void join(const Level& below, Level& level, std::size_t cell) {

@@ -129,6 +129,8 @@ TEST_CASE("an embedding is read from the tables that other tools write") {
     }
     check_refused<FileError>([&] { io::read_embedding(folder.write("e.csv", "a,b\n1,2\n3,\n")); },
                              {"line 3"});
+    check_refused<FileError>([&] { io::read_embedding(folder.write("e.csv", "a,b\nNA,2\n3,4\n")); },
+                             {"line 2", "NA"});
     CHECK(codes(Tables().open("a,b\n0.5,1.25\n2,3\n")) == std::vector<std::string>{"two_headers"});
 }
 

@@ -81,7 +81,7 @@ public:
         if (kind == TableKind::spectra) {
             assign_columns(data.front().cells);
         } else {
-            assign_coordinates(data.front().cells);
+            assign_coordinates(data);
         }
     }
 
@@ -94,7 +94,9 @@ private:
         }
         const auto numeric =
             std::find_if(sample.begin(), sample.end(), [&](const TableRecord& record) {
-                return !record.comment && 2 * count_numeric(record.cells) > most;
+                // Among so few coordinates, one bad cell must not turn a row into a title.
+                const bool whole = kind == TableKind::coordinates && record.cells.size() >= most;
+                return !record.comment && 2 * count_numeric(record.cells) > (whole ? 0 : most);
             });
         if (numeric == sample.end()) {
             file_->refuse(sample.empty() ? "is empty" : "has no rows of numbers");
@@ -228,10 +230,13 @@ private:
         sort_out(others, first_row);
     }
 
-    void assign_coordinates(const TableCells& first_row) {
+    void assign_coordinates(std::span<const TableRecord> data) {
         std::vector<std::size_t> axes;
-        for (std::size_t column = 0; column < std::min(width, first_row.size()); ++column) {
-            if (is_numeric(first_row[column]) && !counts_rows(column)) {
+        for (std::size_t column = 0; column < width; ++column) {
+            const auto has_number = [column](const TableRecord& record) {
+                return column < record.cells.size() && is_numeric(record.cells[column]);
+            };
+            if (std::any_of(data.begin(), data.end(), has_number) && !counts_rows(column)) {
                 (!header.empty() && axis_named(header[column]) ? axes : channel_columns)
                     .push_back(column);
             }

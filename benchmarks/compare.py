@@ -56,16 +56,13 @@ def run_umap_learn(
     return seconds, model.embedding_, model._knn_indices
 
 
-def run_open_tsne(rows: Array, metric: str, threads: int, dims: int) -> tuple[float, Array, Array]:
+def run_open_tsne(rows: Array, metric: str, threads: int, dims: int) -> tuple[float, Array, None]:
     from openTSNE import TSNE
 
     method = "auto" if dims < 3 else "bh"
     start = time.perf_counter()
     map_ = TSNE(dims, metric=metric, n_jobs=threads, negative_gradient_method=method).fit(rows)
-    seconds = time.perf_counter() - start
-    nearest = map_.affinities._PerplexityBasedNN__neighbors[:, :14]
-    graph = np.column_stack([np.arange(len(rows)), nearest])
-    return seconds, np.asarray(map_), graph
+    return time.perf_counter() - start, np.asarray(map_), None
 
 
 def main() -> None:
@@ -96,16 +93,16 @@ def main() -> None:
         seconds, megabytes, *ours = run_ionfold(args.program, path, options.split())
         rows = np.load(path).astype(np.float32, copy=False)
         peer = run_umap_learn if args.method == "umap" else run_open_tsne
-        peer_seconds, *theirs = peer(rows, metric, args.threads, args.dims)
+        peer_seconds, peer_map, peer_graph = peer(rows, metric, args.threads, args.dims)
         labels = path.with_suffix(".labels.npy")
         judge = Judge(rows, metric, np.load(labels) if labels.exists() else None)
-        first, second = judge.scores(*ours), judge.scores(*theirs)
+        first, second = judge.scores(*ours), judge.scores(peer_map, peer_graph)
         cells = [
             f"{path.stem}, {rows.shape[0]:,} x {rows.shape[1]:,}",
             f"{seconds:.2f} / {peer_seconds:.1f}",
             f"{peer_seconds / seconds:.0f}",
             f"{megabytes:.0f} ({rows.nbytes / 1e6:.0f})",
-            *(f"{first[n]:.3f} / {second[n]:.3f}" if n in first else "" for n in names),
+            *(f"{first[n]:.3f} / {second[n]:.3f}" if n in second else "" for n in names),
         ]
         print("| " + " | ".join(cells) + " |")
         sys.stdout.flush()

@@ -24,7 +24,7 @@ class Judge:
         self.distances[np.arange(len(self.probes)), self.probes] = np.inf
         self.ordered = np.sort(self.distances, axis=1)
 
-    def scores(self, embedding: Array, graph: Array) -> dict[str, float]:
+    def scores(self, embedding: Array, graph: Array | None) -> dict[str, float]:
         """`graph` has each row's own number and its 14 neighbours'."""
         k = NEIGHBOURS
         found = self.kept[KDTree(embedding[self.kept]).query(embedding[self.probes], k + 1)[1]]
@@ -35,13 +35,14 @@ class Judge:
         ranks = 1 + np.array(
             [np.searchsorted(*pair) for pair in zip(self.ordered, true, strict=True)]
         )
-        listed = np.take_along_axis(self.distances, graph[self.probes], axis=1)
-        hits = (listed <= self.ordered[:, [k - 2]] * (1 + 1e-5)) & (graph[self.probes] >= 0)
         result = {
             "trust": 1 - 2 * (ranks - k).clip(0).mean() / (2 * len(self.kept) - 3 * k - 1),
             "global": spearmanr(self.pairs, pdist(embedding[self.probes])).statistic,
-            "recall": hits.sum(axis=1).clip(0, k - 1).mean() / (k - 1),
         }
+        if graph is not None:
+            listed = np.take_along_axis(self.distances, graph[self.probes], axis=1)
+            hits = (listed <= self.ordered[:, [k - 2]] * (1 + 1e-5)) & (graph[self.probes] >= 0)
+            result["recall"] = hits.sum(axis=1).clip(0, k - 1).mean() / (k - 1)
         if self.labels is not None:
             votes = mode(self.labels[near], axis=1).mode
             result["labels"] = np.mean(votes == self.labels[self.probes])

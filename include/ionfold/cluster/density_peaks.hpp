@@ -156,19 +156,32 @@ private:
         return order;
     }
 
-    /// By point, with squared distances.
+    /// By point, with squared distances; that of the densest is infinite.
     [[nodiscard]] std::vector<Neighbor> nearest_denser(const std::vector<Neighbor>& order) const {
         std::vector<Neighbor> uphill(count_);
+        std::vector<float> ranks(squares_.cols(), infinity);
+        for (std::size_t rank = 0; rank < count_; ++rank) {
+            ranks[order[rank].index] = static_cast<float>(rank);
+        }
         job_->parallel_for(count_, 64, [&](const Chunk& chunk) {
-            for (std::size_t rank = chunk.begin; rank < chunk.end; ++rank) {
-                const Row row = squares_.row(order[rank].index);
-                Neighbor nearest{order[0].index};
-                for (std::size_t other = 0; other < rank; ++other) {
-                    if (row[order[other].index] < nearest.distance) {
-                        nearest = {order[other].index, row[order[other].index]};
-                    }
+            for (std::size_t i = chunk.begin; i < chunk.end; ++i) {
+                simd::Floats least(infinity);
+                simd::Floats starts(0.0F);
+                for (std::size_t j = 0; j < ranks.size(); j += simd::lanes) {
+                    const simd::Floats squares = simd::load(&squares_.row(i)[j]);
+                    const simd::Floats denser =
+                        simd::select(simd::load(&ranks[j]) < simd::Floats(ranks[i]), squares,
+                                     simd::Floats(infinity));
+                    starts =
+                        simd::select(denser < least, simd::Floats(static_cast<float>(j)), starts);
+                    least = simd::min(least, denser);
                 }
-                uphill[order[rank].index] = nearest;
+                const auto places = simd::to_array(starts + simd::lane_numbers());
+                const auto distances = simd::to_array(least);
+                for (std::size_t lane = 0; lane < simd::lanes; ++lane) {
+                    uphill[i] = std::min(
+                        uphill[i], Neighbor{static_cast<Index>(places[lane]), distances[lane]});
+                }
             }
         });
         return uphill;

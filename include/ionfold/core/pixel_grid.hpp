@@ -9,9 +9,11 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <limits>
 #include <numeric>
 #include <set>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace ionfold {
@@ -81,13 +83,18 @@ private:
     static std::vector<double> distinct(std::span<const Position> positions,
                                         double Position::* coordinate) {
         std::set<double> values;
+        // Most values come again and again, and are found here without a walk through the set.
+        std::vector<double> recent(4096, std::numeric_limits<double>::quiet_NaN());
         for (std::size_t row = 0; row < positions.size(); ++row) {
             const double value = positions[row].*coordinate;
             if (!std::isfinite(value) || std::abs(value) > 1e15) {
                 throw DataError(
                     detail::concat("the position of row ", row, " has the value ", value));
             }
-            values.insert(value);
+            const auto slot = static_cast<std::size_t>(static_cast<std::int64_t>(value)) % 4096;
+            if (std::exchange(recent[slot], value) != value) {
+                values.insert(value);
+            }
         }
         return {values.begin(), values.end()};
     }

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Time HSNE's overview and a drill into all of it beside our UMAP and t-SNE, and judge the clusters."""
+"""Time HSNE's overview and a drill into all of it beside our UMAP and t-SNE."""
 
 import argparse
 import json
@@ -37,11 +37,9 @@ def main() -> None:
             seconds = seconds_of(words, Path(folder, name))
             run = json.loads(Path(folder, name, "run.json").read_text("utf-8"))["hsne"]
             score = homogeneity_score(labels, np.load(f"{folder}/{name}/labels.npy"))
-            print(
-                f"| HSNE {name}, {run['landmarks']:,} landmarks | {seconds:.1f} | {seconds / umap:.2f} ",
-                end="",
-            )
-            print(f"| {len(run['clusters'])} clusters, homogeneity {score:.2f} |", flush=True)
+            title = f"HSNE {name}, {run['landmarks']:,} landmarks"
+            clusters = f"{len(run['clusters'])}, homogeneity {score:.2f}"
+            print(f"| {title} | {seconds:.1f} | {seconds / umap:.2f} | {clusters} |", flush=True)
             words = "hsne --from overview --drill " + ",".join(
                 map(str, range(len(run["clusters"])))
             )

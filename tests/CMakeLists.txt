@@ -2,16 +2,11 @@ add_library(ionfold_doctest INTERFACE)
 ionfold_use_headers(ionfold_doctest PACKAGE doctest TARGET doctest::doctest MINIMUM 2.4.8
   GIT https://github.com/doctest/doctest.git TAG v2.4.12 FOLDER .)
 
-# One binary from two unity files, because most of a test file's compile time is the library's.
-file(GLOB algorithm_tests CONFIGURE_DEPENDS
-  affinity/*.cpp cluster/*.cpp embedder/*.cpp examples/*.cpp hsne/*.cpp init/*.cpp layout/*.cpp metric/*.cpp
-  neighbors/*.cpp quality/*.cpp stats/*.cpp tune/*.cpp)
-file(GLOB data_tests CONFIGURE_DEPENDS
-  cli/*.cpp core/*.cpp fuzz/*_test.cpp image/*.cpp io/*.cpp preprocess/*.cpp synthetic/*.cpp)
-add_executable(ionfold_tests support/main.cpp ${algorithm_tests} ${data_tests})
+# One binary from one unity file, because most of a test file's compile time is the library's.
+file(GLOB tests CONFIGURE_DEPENDS */*_test.cpp)
+add_executable(ionfold_tests support/main.cpp ${tests})
 set_target_properties(ionfold_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(${algorithm_tests} PROPERTIES UNITY_GROUP algorithms)
-set_source_files_properties(${data_tests} PROPERTIES UNITY_GROUP data)
+set_source_files_properties(${tests} PROPERTIES UNITY_GROUP tests)
 target_include_directories(ionfold_tests PRIVATE .)
 target_link_libraries(ionfold_tests PRIVATE ionfold::io ionfold_program ionfold_doctest ionfold_json)
 target_compile_definitions(ionfold_tests PRIVATE

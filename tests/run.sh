@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # usage: tests/run.sh [CTEST OPTION...]
-# Builds everything and runs the tests.
+# Builds the program and the tests, and runs them.
 set -euo pipefail
 cd "$(dirname "$0")/.."
-cmake/build.sh all
+cmake/build.sh ionfold_cli ionfold_tests
 ctest --test-dir build --output-on-failure --parallel 2 "$@"

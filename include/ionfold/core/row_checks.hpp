@@ -44,15 +44,15 @@ inline float checked_magnitude(Row row, std::size_t row_number) {
 
 /// Equal rows get equal hashes; -0 counts as 0.
 inline std::uint64_t hash_row(Row row) {
-    using simd::Floats, simd::Ints, simd::lanes;
-    const auto absorb = [&](const Ints& state, std::size_t at) {
+    using simd::Floats, simd::Words, simd::lanes;
+    const auto absorb = [&](const Words& state, std::size_t at) {
         const Floats values = simd::load(row.data() + at);
         const Floats plain = simd::select(values == Floats(0.0F), Floats(0.0F), values);
-        const Ints product = (state ^ simd::reinterpret<Ints>(plain)) * Ints(0x2C1B3C6D);
-        return product ^ ((product >> 15) & Ints(0x1FFFF));
+        const Words product = (state ^ simd::reinterpret<Words>(plain)) * Words(0x2C1B3C6DU);
+        return product ^ (product >> 15);
     };
-    Ints even(1);
-    Ints odd(2);
+    Words even(1U);
+    Words odd(2U);
     std::size_t i = 0;
     for (; i + (2 * lanes) <= row.size(); i += 2 * lanes) {
         even = absorb(even, i);
@@ -62,8 +62,7 @@ inline std::uint64_t hash_row(Row row) {
     const auto first = simd::to_array(even);
     const auto second = simd::to_array(odd);
     for (std::size_t lane = 0; lane < lanes; ++lane) {
-        hash = mix(hash + (std::uint64_t{static_cast<std::uint32_t>(first[lane])} << 32U) +
-                   static_cast<std::uint32_t>(second[lane]));
+        hash = mix(hash + (std::uint64_t{first[lane]} << 32U) + second[lane]);
     }
     for (; i < row.size(); ++i) {
         hash = mix(hash + (row[i] == 0 ? 0U : std::bit_cast<std::uint32_t>(row[i])));

@@ -22,6 +22,7 @@ namespace ionfold::detail::simd {
 
 using Floats = xsimd::batch<float>;
 using Ints = xsimd::batch<std::int32_t>;
+using Words = xsimd::batch<std::uint32_t>;
 using Mask = xsimd::batch_bool<float>;
 
 inline constexpr std::size_t lanes = Floats::size;

@@ -29,7 +29,7 @@ using Mine = Embedder<metric::Histomatch,                      // distance betwe
 } // namespace
 
 int main() {
-    const auto phantom = synthetic::circles({.size = 40, .channels = 200, .peaks = 10});
+    const auto phantom = synthetic::circles({.size = 24, .channels = 200, .peaks = 10});
     const Mine method{.affinity = {.neighbors = 30}, .layout = {.epochs = 200}, .seed = 1};
     Run run = method.start(phantom.data.spectra);
     while (!run.done()) {

@@ -44,7 +44,7 @@ struct RootEuclidean {
 } // namespace
 
 int main() {
-    const auto phantom = ionfold::synthetic::circles({.size = 40, .channels = 200, .peaks = 10});
+    const auto phantom = ionfold::synthetic::circles({.size = 24, .channels = 200, .peaks = 10});
     for (const ionfold::metric::Any& metric :
          {ionfold::metric::Any(bray_curtis), ionfold::metric::Any(RootEuclidean{})}) {
         const ionfold::Result map = ionfold::umap(phantom.data.spectra, {.metric = metric});

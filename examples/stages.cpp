@@ -8,7 +8,7 @@
 
 int main() {
     using namespace ionfold;
-    const auto phantom = synthetic::circles({.size = 40, .channels = 200, .peaks = 10});
+    const auto phantom = synthetic::circles({.size = 24, .channels = 200, .peaks = 10});
     const Context context{.executor = Executor::threads(2)};
 
     Job job(context, /*seed=*/1);

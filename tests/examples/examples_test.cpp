@@ -54,7 +54,7 @@ TEST_CASE("each example runs to its last line") {
     check_mentions(output_of(run_own_force_law), {"epoch 200"});
     check_mentions(output_of(run_own_search), {"trial 7: trustworthiness 0.9"});
     check_mentions(output_of(run_spatial_tsne), {"KL divergence"});
-    check_mentions(output_of(run_stages), {"50 neighbours", "1600 pixels"});
+    check_mentions(output_of(run_stages), {"50 neighbours", "576 pixels"});
 }
 
 TEST_SUITE_END();

@@ -6,7 +6,7 @@ if(NOT TARGET benchmark::benchmark_main)
   add_subdirectory(${source_dir} ${binary_dir} EXCLUDE_FROM_ALL)
 endif()
 
-add_executable(ionfold_benchmarks kernels.cpp repulsion.cpp stages.cpp)
+add_executable(ionfold_benchmarks EXCLUDE_FROM_ALL kernels.cpp repulsion.cpp stages.cpp)
 set_target_properties(ionfold_benchmarks PROPERTIES UNITY_BUILD ON)
 target_link_libraries(ionfold_benchmarks PRIVATE
   ionfold::ionfold ionfold_program benchmark::benchmark_main)

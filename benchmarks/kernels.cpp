@@ -1,6 +1,7 @@
 // The innermost loops on one thread, with their data in cache. An item is one multiply-add or its
 // like, or for the force laws one pair of points.
 
+#include <array>
 #include <ionfold/umap.hpp>
 
 #include <benchmark/benchmark.h>
@@ -80,12 +81,50 @@ void repulsion(benchmark::State& state, const Law& law) {
     });
 }
 
+/// What the processor can do: independent multiply-adds that touch no memory.
+void peak_floats(benchmark::State& state) {
+    using detail::simd::Floats;
+    const Matrix seeds = random_matrix(2, detail::simd::lanes);
+    measure(state, std::size_t{1000} * 12 * detail::simd::lanes, [&] {
+        const Floats factor = detail::simd::load(seeds.data());
+        std::array<Floats, 12> sums;
+        detail::simd::unroll<12>([&](std::size_t i) { sums[i] = factor + static_cast<float>(i); });
+        for (int turn = 0; turn < 1000; ++turn) {
+            detail::simd::unroll<12>(
+                [&](std::size_t i) { sums[i] = detail::simd::fma(sums[i], factor, factor); });
+        }
+        Floats total(0.0F);
+        detail::simd::unroll<12>([&](std::size_t i) { total += sums[i]; });
+        benchmark::DoNotOptimize(total);
+    });
+}
+
+/// Whole epochs on a random graph of 16 edges a point, each with 5 negative samples.
+void layout_epoch(benchmark::State& state) {
+    const auto size = static_cast<std::size_t>(state.range(0));
+    const Job job({.executor = Executor::serial()});
+    NeighborGraph graph(size, 8);
+    Matrix ones(size, 8);
+    for (std::size_t i = 0; i < size * 8; ++i) {
+        graph.slots(i / 8)[i % 8].index = static_cast<Index>(
+            ((i / 8) + 1 + Random(2).below(8, i / 8) + (i % 8 * (size / 17))) % size);
+        ones.values()[i] = 1;
+    }
+    const AffinityMatrix weights =
+        affinity::symmetrize(graph, ones, [](float a, float b) { return std::max(a, b); }, job);
+    auto run = layout::NegativeSampling<3>{.epochs = 10'000'000}.start(weights,
+                                                                       random_matrix(size, 3), job);
+    measure(state, size * 16 * 6, [&] { run.step(job); });
+}
+
 // NOLINTBEGIN: the library's macros
 BENCHMARK_CAPTURE(compare, euclidean, metric::Euclidean{})->Arg(100)->Arg(4000);
 BENCHMARK_CAPTURE(compare, cosine, metric::Cosine{})->Arg(100)->Arg(4000);
 BENCHMARK_CAPTURE(compare, manhattan, metric::Manhattan{})->Arg(100)->Arg(4000);
 BENCHMARK_CAPTURE(compare, chebyshev, metric::Chebyshev{})->Arg(100)->Arg(4000);
 BENCHMARK_CAPTURE(compare, minkowski, metric::Minkowski{3})->Arg(100)->Arg(4000);
+BENCHMARK(peak_floats);
+BENCHMARK(layout_epoch)->Arg(4096)->Arg(1 << 20);
 BENCHMARK(matrix_product);
 BENCHMARK(sketch_product);
 BENCHMARK_CAPTURE(repulsion, umap, layout::UmapKernel{}.forces());

@@ -5,6 +5,11 @@
 
 #include <atomic>
 
+#ifdef __linux__
+#include <csignal>
+#include <sys/resource.h>
+#endif
+
 namespace test {
 namespace {
 
@@ -180,6 +185,30 @@ TEST_CASE("a full disk or an input that shrinks is an error, and leaves no scrat
                              {"x.npy", "ends at byte"});
     CHECK(folder.listing() == std::vector<std::string>{"x.npy"});
 }
+
+#ifdef __linux__
+TEST_CASE("a disk that fills while the rows are spilled is an error, and leaves nothing") {
+    const Folder folder;
+    io::write_npy(folder / "x.npy", noisy_rows(700, 520));
+    const Dataset data = io::open(folder / "x.npy");
+    rlimit before{};
+    getrlimit(RLIMIT_FSIZE, &before);
+    const rlimit tight{100'000, before.rlim_max};
+    const auto handler = std::signal(SIGXFSZ, SIG_IGN);
+    setrlimit(RLIMIT_FSIZE, &tight);
+    std::string message;
+    try {
+        search_within(data.spectra, metric::Cosine{},
+                      {.memory_limit = 200'000, .scratch = io::scratch_folder(folder / "s")});
+    } catch (const Error& error) {
+        message = error.what();
+    }
+    setrlimit(RLIMIT_FSIZE, &before);
+    static_cast<void>(std::signal(SIGXFSZ, handler));
+    CHECK(message.find("the scratch file cannot be written") != std::string::npos);
+    CHECK(folder.listing() == std::vector<std::string>{"x.npy"});
+}
+#endif
 
 TEST_CASE("the available memory is the least that the machine, its containers and the address "
           "space leave") {

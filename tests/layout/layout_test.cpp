@@ -1,6 +1,7 @@
 #include "support/data.hpp"
 #include "support/files.hpp"
 #include "support/reference_layout.hpp"
+#include <set>
 
 #include <ionfold/ionfold.hpp>
 
@@ -99,9 +100,28 @@ TEST_CASE("the forces are the finite differences of the cross entropy, in SIMD t
           near(layout::PowerKernel{}.repulsion(0.7F), 1e-6));
 }
 
+TEST_CASE("the order by region holds each point once, in boxes that do not overlap") {
+    Matrix positions(1000, 2);
+    for (std::size_t i = 0; i < positions.values().size(); ++i) {
+        positions.values()[i] = Random(5).uniform(i) - 0.5F;
+    }
+    const std::vector<Index> order = detail::order_by_region(positions, 64, Job());
+    CHECK(std::set<Index>(order.begin(), order.end()).size() == 1000);
+    double area = 0;
+    for (std::size_t first = 0; first < order.size(); first += 64) {
+        std::array<std::set<float>, 2> sides;
+        for (std::size_t i = first; i < std::min(first + 64, order.size()); ++i) {
+            sides[0].insert(positions(order[i], 0));
+            sides[1].insert(positions(order[i], 1));
+        }
+        area += (*sides[0].rbegin() - *sides[0].begin()) * (*sides[1].rbegin() - *sides[1].begin());
+    }
+    CHECK(area <= 1);
+}
+
 TEST_CASE("each edge gets its turns in proportion to its weight") {
     const LayoutProblem problem;
-    const detail::EdgeSchedule schedule(problem.weights, Job());
+    const detail::EdgeSchedule schedule(problem.weights, Matrix(problem.weights.size(), 3), Job());
     constexpr std::size_t width = detail::EdgeSchedule::width;
     constexpr std::size_t epochs = 600;
     double worst = 0;

@@ -48,15 +48,18 @@ struct BlockUpdate {
     float momentum;
     float repulsion_strength;
 
-    /// Negative samples are the slots from `negative` on, a run of `width` for each sample.
+    /// Negative samples are the places from `negative` on, a run of `width` for each sample.
     /// `next` is the turn of the block that this thread will run next.
     [[gnu::flatten]] void run(std::size_t block, const EdgeSchedule::Turn& turn,
                               const EdgeSchedule::Turn& next, std::size_t negative,
                               Snapshot<Dims>& after) const {
-        Vector position = load(block * width);
+        before->prefetch(next.place);
+        earlier->prefetch(next.place);
+        after.prefetch(turn.place);
+        Vector position = load(turn.place);
         Vector drift;
         simd::unroll<Dims>([&](std::size_t d) {
-            drift[d] = position[d] - WideFloats::load(earlier->axis(d) + (block * width));
+            drift[d] = position[d] - WideFloats::load(earlier->axis(d) + turn.place);
         });
         std::size_t line = turn.first;
         for (std::size_t step = 0; step < turn.steps; ++step) {
@@ -68,9 +71,9 @@ struct BlockUpdate {
                   negative);
         }
         simd::unroll<Dims>([&](std::size_t d) {
-            fma(drift[d], momentum, position[d]).store(after.axis(d) + (block * width));
+            fma(drift[d], momentum, position[d]).store(after.axis(d) + turn.place);
         });
-        after.publish(block);
+        after.publish(block, turn.place);
     }
 
 private:

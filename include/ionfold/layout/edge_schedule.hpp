@@ -3,10 +3,12 @@
 #include "ionfold/core/affinity_matrix.hpp"
 #include "ionfold/core/buffer.hpp"
 #include "ionfold/core/job.hpp"
+#include "ionfold/core/matrix.hpp"
 #include "ionfold/core/random.hpp"
 #include "ionfold/core/simd.hpp"
 #include "ionfold/core/sorting.hpp"
 #include "ionfold/core/types.hpp"
+#include "ionfold/layout/regions.hpp"
 #include "ionfold/layout/wide.hpp"
 
 #include <algorithm>
@@ -24,9 +26,9 @@ namespace ionfold::detail {
 /// Which edges each point follows in each epoch. As in umap-learn an edge's turn comes once an
 /// epoch times its share of the largest weight, so a point takes as many steps as its degree.
 ///
-/// Points of like degree form a block, one SIMD lane each, and sit side by side in *slots*. A block
-/// cycles through a table whose lines name a neighbour's slot for each lane. A lane that has fewer
-/// steps to take than the block's busiest rests, by naming its own slot.
+/// Near points of like degree form a block, one SIMD lane each, and sit side by side in *slots*. A
+/// block cycles through a table whose lines name a neighbour's slot for each lane. A lane that has
+/// fewer steps to take than the block's busiest rests, by naming its own slot.
 class EdgeSchedule {
 public:
     static constexpr std::size_t width = WideFloats::size;
@@ -37,6 +39,7 @@ public:
         std::size_t length;
         std::size_t first;
         std::size_t steps;
+        std::size_t place; ///< See `EdgeSchedule::place`.
 
         [[nodiscard]] const Index* line(std::size_t i) const { return table + (i * width); }
 
@@ -49,7 +52,7 @@ public:
         }
     };
 
-    EdgeSchedule(const AffinityMatrix& weights, const Job& job) {
+    EdgeSchedule(const AffinityMatrix& weights, const Matrix& positions, const Job& job) {
         const Random random = job.random("schedule");
         float largest = 0;
         double total = 0;
@@ -69,7 +72,8 @@ public:
                 degrees[point] = weights.degree(point) / static_cast<double>(largest);
             }
         });
-        form_blocks(degrees, random.stream("blocks"));
+        form_blocks(degrees, sort_points(degrees, positions, random.stream("ties"), job),
+                    random.stream("blocks"));
         job.parallel_for(blocks_.size(), 32, [&](const Chunk& chunk) {
             std::vector<Index> column;
             for (std::size_t slot = chunk.begin * width; slot < chunk.end * width; ++slot) {
@@ -84,6 +88,10 @@ public:
     /// The points fill the slots from 0 on; only the last block can have unused ones.
     [[nodiscard]] std::size_t slot(std::size_t point) const { return slot_of_point_[point]; }
 
+    /// Where a block's first point stands when whole blocks are shuffled, so that any run of places
+    /// is a fair sample of the points. The last block stays last.
+    [[nodiscard]] std::size_t place(std::size_t block) const { return blocks_[block].place; }
+
     [[nodiscard]] Turn turn(std::size_t block, std::size_t epoch) const {
         const Block& entry = blocks_[block];
         const auto steps_before = [&](std::size_t epochs) {
@@ -92,7 +100,7 @@ public:
         };
         const std::size_t first = steps_before(epoch);
         return {&tables_[entry.offset], entry.length, first % entry.length,
-                steps_before(epoch + 1) - first};
+                steps_before(epoch + 1) - first, entry.place};
     }
 
 private:
@@ -107,42 +115,59 @@ private:
     struct Block {
         double rate = 0; ///< Steps an epoch.
         double phase = 0;
+        std::size_t place = 0;
         std::size_t offset = 0;
         std::size_t length = 0;
         std::size_t stride = 0;
     };
 
-    void form_blocks(std::span<const double> degrees, Random random) {
-        // Degrees are told apart to within 3%, and ties are broken at random.
-        std::vector<std::uint64_t> keys(degrees.size());
-        for (std::size_t point = 0; point < degrees.size(); ++point) {
-            const std::uint32_t level =
-                ~std::bit_cast<std::uint32_t>(static_cast<float>(degrees[point])) >> 18U;
-            keys[point] =
-                (std::uint64_t{level} << 50U) | (random.bits(point) >> 46U << 32U) | point;
-        }
-        sort_keys(keys);
-        // Whole blocks are shuffled, so that any run of slots is a fair sample of the points.
-        std::vector<std::size_t> order(divide_up(keys.size(), width));
+    /// Points that are sorted by degree together.
+    static constexpr std::size_t region_size = 8192;
+
+    /// By region, and within it by degree. Degrees are told apart to within 3%, and ties are broken
+    /// at random.
+    static std::vector<Index> sort_points(std::span<const double> degrees, const Matrix& positions,
+                                          Random random, const Job& job) {
+        std::vector<Index> points = order_by_region(positions, region_size, job);
+        job.parallel_for(points.size(), region_size, [&](const Chunk& chunk) {
+            std::vector<std::uint64_t> keys(chunk.size());
+            for (std::size_t i = 0; i < keys.size(); ++i) {
+                const Index point = points[chunk.begin + i];
+                const std::uint32_t level =
+                    ~std::bit_cast<std::uint32_t>(static_cast<float>(degrees[point])) >> 18U;
+                keys[i] =
+                    (std::uint64_t{level} << 50U) | (random.bits(point) >> 46U << 32U) | point;
+            }
+            sort_keys(keys);
+            for (std::size_t i = 0; i < keys.size(); ++i) {
+                points[chunk.begin + i] = static_cast<Index>(keys[i]);
+            }
+        });
+        return points;
+    }
+
+    void form_blocks(std::span<const double> degrees, std::span<const Index> points,
+                     Random random) {
+        std::vector<std::size_t> order(divide_up(points.size(), width));
         std::iota(order.begin(), order.end(), std::size_t{0});
-        for (std::size_t count = keys.size() / width; count > 1; --count) {
+        for (std::size_t count = points.size() / width; count > 1; --count) {
             std::swap(order[count - 1], order[random.stream("order").below(count, count)]);
         }
-        slot_of_point_.resize(keys.size());
+        slot_of_point_.resize(points.size());
         point_of_slot_.assign(order.size() * width, no_index);
         blocks_.resize(order.size());
         std::size_t offset = 0;
         for (std::size_t b = 0; b < blocks_.size(); ++b) {
             Block& block = blocks_[b];
-            for (std::size_t lane = 0; lane < width && (order[b] * width) + lane < keys.size();
-                 ++lane) {
-                const auto point = static_cast<Index>(keys[(order[b] * width) + lane]);
+            for (std::size_t lane = 0; lane < width && (b * width) + lane < points.size(); ++lane) {
+                const Index point = points[(b * width) + lane];
                 slot_of_point_[point] = static_cast<Index>((b * width) + lane);
                 point_of_slot_[(b * width) + lane] = point;
                 block.rate = std::max(block.rate, degrees[point]);
             }
             block.phase = random.stream("phase").uniform(b);
             block.offset = offset;
+            block.place = order[b] * width;
             block.length = static_cast<std::size_t>(block.rate * table_epochs) + 1;
             block.stride = golden_stride(block.length);
             offset += block.length * width;

@@ -26,15 +26,18 @@ public:
     SamplingState(BlockUpdate<Dims, Forces> update, std::size_t epochs,
                   const AffinityMatrix& weights, const Matrix& first, const Job& job)
         : update_(std::move(update)), epochs_(epochs), random_(job.random("negative samples")),
-          schedule_(weights, job), previous_(weights.size()), current_(weights.size()),
+          schedule_(weights, first, job), previous_(weights.size()), current_(weights.size()),
           next_(weights.size()) {
         for (std::size_t point = 0; point < first.rows(); ++point) {
+            const std::size_t slot = schedule_.slot(point);
+            const std::size_t place =
+                schedule_.place(slot / EdgeSchedule::width) + (slot % EdgeSchedule::width);
             for (std::size_t dim = 0; dim < Dims; ++dim) {
-                current_.axis(dim)[schedule_.slot(point)] = first(point, dim);
+                current_.axis(dim)[place] = first(point, dim);
             }
         }
         for (std::size_t block = 0; block < schedule_.blocks(); ++block) {
-            current_.publish(block);
+            current_.publish(block, schedule_.place(block));
         }
         current_.wrap_around();
     }

@@ -9,7 +9,7 @@
 
 namespace ionfold::detail {
 
-/// The positions of all slots after one epoch, kept twice: axis by axis, so that a run of slots is
+/// The positions after one epoch, kept twice: axis by axis, so that a run of shuffled places is
 /// one load, and slot by slot, so that a neighbour is one cache miss.
 template <std::size_t Dims>
 class Snapshot {
@@ -30,11 +30,21 @@ public:
         return &records_[slot * record_size];
     }
 
+    [[gnu::always_inline]] void prefetch(std::size_t place) const {
+        simd::unroll<Dims>([&](std::size_t dim) {
+            for (std::size_t lane = 0; lane < width; lane += 16) {
+                simd::prefetch(axis(dim) + place + lane);
+            }
+        });
+    }
+
     /// Brings the records of a block up to date with its axes.
-    void publish(std::size_t block) {
-        for (std::size_t slot = block * width; slot < (block + 1) * width; ++slot) {
-            simd::unroll<Dims>(
-                [&](std::size_t dim) { records_[(slot * record_size) + dim] = axis(dim)[slot]; });
+    void publish(std::size_t block, std::size_t place) {
+        float* records = &records_[block * width * record_size];
+        for (std::size_t lane = 0; lane < width; ++lane) {
+            simd::unroll<Dims>([&](std::size_t dim) {
+                records[(lane * record_size) + dim] = axis(dim)[place + lane];
+            });
         }
     }
 

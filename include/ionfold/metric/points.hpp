@@ -91,8 +91,7 @@ public:
     /// One thread's access to the points.
     class Reader {
     public:
-        explicit Reader(const Points& points, const detail::RowWindow* window = nullptr)
-            : points_(&points), window_(window), row_(points.channels()) {}
+        explicit Reader(const Points& points) : Reader(points, nullptr) {}
 
         /// A prepared point, valid until the next call of `row`.
         Row row(Index point) {
@@ -126,6 +125,11 @@ public:
         }
 
     private:
+        friend struct detail::Access;
+
+        Reader(const Points& points, const detail::RowWindow* window)
+            : points_(&points), window_(window), row_(points.channels()) {}
+
         static void settle(std::span<float> values, const Index* rows) {
             for (std::size_t i = 0; i < values.size(); ++i) {
                 if (std::isnan(values[i])) {

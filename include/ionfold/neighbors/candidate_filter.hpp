@@ -114,6 +114,15 @@ private:
     float excess_ = 1;
 };
 
+/// For each point, the distance within which another enters the first `count` places of its list.
+inline std::vector<float> list_limits(NeighborGraph& graph, std::size_t count) {
+    std::vector<float> limits(graph.size());
+    for (std::size_t point = 0; point < graph.size(); ++point) {
+        limits[point] = graph.slots(point)[count - 1].distance;
+    }
+    return limits;
+}
+
 /// Compares a point with candidates on the full rows, and keeps the nearest in its list.
 class ListImprover {
 public:

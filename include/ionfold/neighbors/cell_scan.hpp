@@ -7,6 +7,7 @@
 #include "ionfold/neighbors/cells.hpp"
 #include "ionfold/neighbors/panels.hpp"
 #include "ionfold/neighbors/sketch.hpp"
+#include <limits>
 
 #include <algorithm>
 #include <array>
@@ -25,6 +26,9 @@ struct ScanPlan {
     std::size_t candidates = 0; ///< How many to keep; at least `neighbors`.
     std::size_t max_panels = 0; ///< For one query.
     float cosine = 1;           ///< See `Cells::reach`.
+
+    /// A group ends after this many cells in a row that none of it visits.
+    std::size_t patience = std::numeric_limits<std::size_t>::max();
 };
 
 /// Finds the best-estimated candidates for a group of queries that lie close together. It visits
@@ -41,7 +45,9 @@ public:
         start(queries, plan);
         order_cells(home);
         const std::size_t slots = queries.size();
-        for (std::size_t first = 0; first < order_.size(); first += QueryTile::height) {
+        std::size_t idle = 0;
+        for (std::size_t first = 0; first < order_.size() && idle < plan.patience;
+             first += QueryTile::height) {
             job.check_cancelled();
             const std::size_t count = std::min(QueryTile::height, order_.size() - first);
             const QueryTile tile(cells_->centres, count,
@@ -56,6 +62,7 @@ public:
             for (std::size_t i = 0; i < count; ++i) {
                 choose_visitors(order_[first + i].index, &to_centres_[i * slots]);
                 visit(order_[first + i].index);
+                idle = visitors_.empty() ? idle + 1 : 0;
             }
         }
     }

@@ -13,8 +13,8 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
-#include <numeric>
 #include <span>
+#include <utility>
 #include <vector>
 
 namespace ionfold::detail {
@@ -69,43 +69,101 @@ struct Cells {
 
 using Members = std::vector<std::vector<Index>>;
 
-/// The points nearest to each centre. Centres without any are left out.
-inline Members assign_to_centres(const Sketch& sketch, std::span<const Index> points,
-                                 const Sketch& centres, const Job& job) {
-    const std::size_t panel_count = divide_up(centres.size(), Panels::width);
-    Panels panels(panel_count, centres.words());
-    std::vector<Index> all(centres.size());
-    std::iota(all.begin(), all.end(), Index{0});
-    for (std::size_t panel = 0; panel < panel_count; ++panel) {
-        panels.set(panel, centres, std::span(all).subspan(panel * Panels::width));
+/// Gives each of some points the nearest of some centres.
+class NearestCentre {
+public:
+    NearestCentre(const Sketch& centres, std::vector<Index> chosen)
+        : chosen_(std::move(chosen)), panels_(panel_count(), centres.words()) {
+        for (std::size_t panel = 0; panel < panel_count(); ++panel) {
+            panels_.set(panel, centres, std::span(chosen_).subspan(panel * Panels::width));
+        }
     }
-    std::vector<Neighbor> nearest(points.size() + QueryTile::height);
-    job.parallel_for("partitioning", points.size(), 256, [&](const Chunk& chunk) {
-        for (std::size_t panel = 0; panel < panel_count; ++panel) {
-            for (std::size_t first = chunk.begin; first < chunk.end; first += QueryTile::height) {
-                const QueryTile tile(sketch, chunk.end - first,
+
+    /// Sets `centre_of[point]`, for a few hundred points.
+    void find(const Sketch& sketch, std::span<const Index> points,
+              std::span<Index> centre_of) const {
+        std::vector<Neighbor> nearest(points.size() + QueryTile::height);
+        for (std::size_t panel = 0; panel < panel_count(); ++panel) {
+            for (std::size_t first = 0; first < points.size(); first += QueryTile::height) {
+                const QueryTile tile(sketch, points.size() - first,
                                      [&](std::size_t i) { return points[first + i]; });
-                const Panels::Estimates squares = panels.estimate(tile, panel);
+                const Panels::Estimates squares = panels_.estimate(tile, panel);
                 for (std::size_t i = 0; i < squares.size(); ++i) {
                     Neighbor& best = nearest[first + (i / 2)];
                     if (!simd::any(squares[i] < simd::Floats(best.distance))) {
                         continue;
                     }
-                    auto centre = static_cast<Index>(((2 * panel) + (i % 2)) * simd::lanes);
+                    auto slot = static_cast<Index>(((2 * panel) + (i % 2)) * simd::lanes);
                     for (const float square : simd::to_array(squares[i])) {
-                        best = square < best.distance ? Neighbor{centre, square} : best;
-                        ++centre;
+                        best = square < best.distance ? Neighbor{slot, square} : best;
+                        ++slot;
                     }
                 }
             }
         }
-    });
-    Members members(centres.size());
-    for (std::size_t i = 0; i < points.size(); ++i) {
-        members[nearest[i].index].push_back(points[i]);
+        for (std::size_t i = 0; i < points.size(); ++i) {
+            centre_of[points[i]] = chosen_[nearest[i].index];
+        }
+    }
+
+private:
+    [[nodiscard]] std::size_t panel_count() const {
+        return divide_up(chosen_.size(), Panels::width);
+    }
+
+    std::vector<Index> chosen_;
+    Panels panels_;
+};
+
+/// Centres without points are left out.
+inline Members members_of(std::span<const Index> points, std::span<const Index> centre_of,
+                          std::size_t centres) {
+    Members members(centres);
+    for (const Index point : points) {
+        members[centre_of[point]].push_back(point);
     }
     std::erase_if(members, [](const std::vector<Index>& cell) { return cell.empty(); });
     return members;
+}
+
+/// The points nearest to each centre. Of more than 512 centres, a point first finds the nearest of
+/// every eighth, and then the nearest of the 256 around that one.
+inline Members assign_to_centres(const Sketch& sketch, std::span<const Index> points,
+                                 const Sketch& centres, const Job& job) {
+    constexpr std::size_t around = 256;
+    const std::size_t stride =
+        centres.size() > 2 * around && points.size() > 64 * centres.size() ? 8 : 1;
+    std::vector<Index> leaders(divide_up(centres.size(), stride));
+    for (std::size_t i = 0; i < leaders.size(); ++i) {
+        leaders[i] = static_cast<Index>(i * stride);
+    }
+    std::vector<Index> centre_of(sketch.size());
+    const NearestCentre first(centres, std::move(leaders));
+    job.parallel_for("partitioning", points.size(), 256, [&](const Chunk& chunk) {
+        first.find(sketch, points.subspan(chunk.begin, chunk.size()), centre_of);
+    });
+    Members groups = members_of(points, centre_of, centres.size());
+    if (stride == 1) {
+        return groups;
+    }
+    job.parallel_for("partitioning", groups.size(), 1, [&](const Chunk& chunk) {
+        const std::span<const Index> group = groups[chunk.begin];
+        std::vector<Neighbor> order(centres.size());
+        for (Index centre = 0; centre < order.size(); ++centre) {
+            order[centre] = {centre, centres.estimate(centre_of[group[0]], centres, centre)};
+        }
+        sort_neighbors(order);
+        std::vector<Index> chosen(around);
+        std::transform(order.data(), order.data() + around, chosen.begin(),
+                       [](const Neighbor& centre) { return centre.index; });
+        const NearestCentre second(centres, std::move(chosen));
+        for (std::size_t i = 0; i < group.size(); i += 256) {
+            job.check_cancelled();
+            second.find(sketch, group.subspan(i, std::min<std::size_t>(256, group.size() - i)),
+                        centre_of);
+        }
+    });
+    return members_of(points, centre_of, centres.size());
 }
 
 inline Sketch mean_sketches(const Sketch& sketch, const Members& members, const Job& job) {

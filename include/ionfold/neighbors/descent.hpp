@@ -41,6 +41,7 @@ public:
         }
         std::atomic<std::size_t> gains = 0;
         PerWorker scratch(job, [&] { return make_scratch(); });
+        PerWorker improvers(job, [&] { return ListImprover(*points_, *filter_, count_); });
         job.parallel_for("refining neighbours", order.size(), 32, [&](const Chunk& chunk) {
             Workspace& mine = scratch[chunk];
             std::size_t found = 0;
@@ -48,7 +49,7 @@ public:
                 if (point != no_index) {
                     gather(point, random.stream(point), mine);
                     estimate(point, mine.candidates);
-                    found += mine.improver.improve(point, mine.candidates, graph_->slots(point));
+                    found += improvers[chunk].improve(point, mine.candidates, graph_->slots(point));
                 }
             }
             gains += found;
@@ -64,26 +65,18 @@ private:
     static constexpr std::size_t random_candidates = 8;
 
     struct Workspace {
-        ListImprover improver;
         std::vector<Index> seen_by;
         std::vector<Neighbor> candidates{};
     };
 
     [[nodiscard]] Workspace make_scratch() const {
-        return {ListImprover(*points_, *filter_, count_),
-                std::vector<Index>(graph_->size(), no_index)};
+        return {std::vector<Index>(graph_->size(), no_index)};
     }
 
     /// Candidates are judged by the lists as the round found them, so that the parts do not matter.
     /// Returns the number of lists that gained.
     std::size_t sweep_round(Random random, const Job& job) {
-        const auto limit_of = [&](std::size_t point) {
-            return graph_->slots(point)[count_ - 1].distance;
-        };
-        std::vector<float> limits(graph_->size());
-        for (std::size_t point = 0; point < limits.size(); ++point) {
-            limits[point] = limit_of(point);
-        }
+        const std::vector<float> limits = list_limits(*graph_, count_);
         for (Sweep sweep(*points_); sweep.advance(job);) {
             PerWorker scratch(job, [&] { return make_scratch(); });
             sweep.rank("refining neighbours", *graph_, job,
@@ -103,7 +96,7 @@ private:
         }
         std::size_t gains = 0;
         for (std::size_t point = 0; point < limits.size(); ++point) {
-            gains += limit_of(point) < limits[point] ? 1U : 0U;
+            gains += graph_->slots(point)[count_ - 1].distance < limits[point] ? 1U : 0U;
         }
         return gains;
     }

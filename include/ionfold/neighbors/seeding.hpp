@@ -92,7 +92,8 @@ inline std::vector<Index> seed_graph(const Points& points, const Sketch& whole,
         later || !filter.active() ? Sketch() : shorter_sketch(whole, probes, loss / 3, job);
     const Sketch& sketch = shorter.size() != 0 ? shorter : whole;
     Cells cells = make_cells(sketch, job);
-    const ScanPlan plan = calibrate_scan(sketch, cells, probes, loss, job);
+    ScanPlan plan = calibrate_scan(sketch, cells, probes, loss, job);
+    plan.patience = 64;
     const std::vector<ScanGroup> groups = scan_groups(cells);
     const std::size_t width = plan.candidates;
     Buffer<Index> waiting(later ? points.size() * width : 0);
@@ -137,10 +138,7 @@ inline std::vector<Index> seed_graph(const Points& points, const Sketch& whole,
 /// mends about half of what a scan misses, without a comparison.
 inline void offer_back(NeighborGraph& graph, std::size_t count, const Job& job) {
     constexpr std::size_t grain = 2048;
-    std::vector<float> limits(graph.size());
-    for (std::size_t point = 0; point < graph.size(); ++point) {
-        limits[point] = graph.slots(point)[count - 1].distance;
-    }
+    const std::vector<float> limits = list_limits(graph, count);
     std::vector<std::vector<Neighbor>> offers(divide_up(graph.size(), grain)); // To, and then what.
     job.parallel_for(graph.size(), grain, [&](const Chunk& chunk) {
         for (auto point = static_cast<Index>(chunk.begin); point < chunk.end; ++point) {

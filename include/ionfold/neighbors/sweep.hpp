@@ -41,7 +41,7 @@ public:
     void rank(std::string_view task, NeighborGraph& graph, const Job& job,
               FunctionRef<void(const Chunk&, Index, std::vector<Index>&)> choose) const {
         job.parallel_for(task, graph.size(), 64, [&](const Chunk& chunk) {
-            Points::Reader reader(*points_, &window_);
+            auto reader = Access::make<Points::Reader>(*points_, &window_);
             std::vector<Index> others;
             std::vector<float> values;
             for (auto point = static_cast<Index>(chunk.begin); point < chunk.end; ++point) {

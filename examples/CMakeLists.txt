@@ -11,6 +11,12 @@ set_source_files_properties(cli/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION O
 if(NOT MSVC)
   set_source_files_properties(cli/main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 endif()
+set(page ${CMAKE_CURRENT_BINARY_DIR}/report_page.cpp)
+file(GLOB page_sources CONFIGURE_DEPENDS cli/report/*)
+add_custom_command(OUTPUT ${page} DEPENDS ${page_sources} ${PROJECT_SOURCE_DIR}/cmake/embed-page.cmake
+  COMMAND ${CMAKE_COMMAND} -DFOLDER=${CMAKE_CURRENT_SOURCE_DIR}/cli/report -DOUT=${page}
+          -P ${PROJECT_SOURCE_DIR}/cmake/embed-page.cmake VERBATIM)
+target_sources(ionfold_cli PRIVATE ${page})
 if(WIN32)
   # With this manifest the arguments, and so the names of files, arrive as UTF-8.
   enable_language(RC)

@@ -1,9 +1,9 @@
 #include "cluster_outputs.hpp"
+#include "ion_images.hpp"
 
 #include <ionfold/image/heat.hpp>
 #include <ionfold/image/plot.hpp>
 #include <ionfold/io.hpp>
-#include <ionfold/preprocess/select.hpp>
 #include <ionfold/stats/colocalization.hpp>
 
 #include <algorithm>
@@ -30,13 +30,6 @@ std::string ions_table(const Ions& ions, std::span<const double> mz, std::size_t
     return text;
 }
 
-std::vector<float> column_of(const Matrix& matrix, std::size_t column) {
-    std::vector<float> values(matrix.rows());
-    MatrixView(matrix.data() + column, matrix.rows(), 1, matrix.cols())
-        .read(0, values.size(), values);
-    return values;
-}
-
 /// For each cluster its segmentation map, and its best ion up to that ion's 99.9th percentile.
 void write_cluster_pictures(const io::StagedFiles& out, const Dataset& data,
                             const Matrix& membership, const Ions& ions,
@@ -44,22 +37,14 @@ void write_cluster_pictures(const io::StagedFiles& out, const Dataset& data,
     std::vector<std::size_t> channels(ions.size());
     std::transform(ions.begin(), ions.end(), channels.begin(),
                    [](const auto& list) { return list[0].channel; });
-    const AnyRows chosen = preprocess::select_channels(data.spectra, channels);
-    Matrix best(chosen.rows(), channels.size());
-    job.parallel_for("ion images", best.rows(), 1024, [&](const Chunk& chunk) {
-        chosen.read(chunk.begin, chunk.size(), best.values().subspan(chunk.begin * best.cols()));
-    });
+    const Matrix best = read_channels(data.spectra, channels, job);
     job.parallel_for("drawing", ions.size(), 1, [&](const Chunk& chunk) {
         const std::string name = std::to_string(chunk.begin) + ".png";
         io::write_png(
             out / ("cluster-" + name),
             image::tissue(image::heat(column_of(membership, chunk.begin)), data, options));
         const std::vector<float> values = column_of(best, chunk.begin);
-        std::vector<float> order = values;
-        const auto high = order.end() - 1 - (std::ssize(order) / 1000);
-        std::nth_element(order.begin(), high, order.end());
-        const float low = *std::min_element(order.begin(), order.end());
-        const float top = *high > low ? *high : *std::max_element(high, order.end());
+        const auto [low, top] = ion_range(values);
         io::write_png(out / ("ion-" + name),
                       image::tissue(image::heat(values, low, top), data, options));
     });

@@ -107,6 +107,17 @@ void finish_folds(const CohortOptions& options, const Dataset& data, const cohor
     }
 }
 
+ReportExtras cohort_extras(const CohortFindings& findings, Json json) {
+    ReportExtras extras{.command = "cohort",
+                        .labels = findings.found.segmentation.labels,
+                        .cluster_word = "subpopulation",
+                        .findings = std::move(json)};
+    for (const io::PatientRow& row : findings.table.rows) {
+        extras.sample_names.push_back(row.name);
+    }
+    return extras;
+}
+
 void analyse(const CohortOptions& options, const Preprocessed& input, CohortFindings findings,
              std::vector<cohort::Fold>& folds, Console& console) {
     const Dataset data = input.unscaled();
@@ -149,8 +160,7 @@ void analyse(const CohortOptions& options, const Preprocessed& input, CohortFind
 
     io::StagedFiles out(to_path(options.map.embed.out));
     std::vector<Warning>& warnings = mapped.result.report.warnings;
-    warnings.insert(warnings.end(), findings.found.segmentation.warnings.begin(),
-                    findings.found.segmentation.warnings.end());
+    append(mapped.result.report, findings.found.segmentation.report);
     Json json = write_findings(out, options, data, findings);
     for (const std::string& name :
          {"survival-" + std::to_string(findings.links.size()) + ".svg", std::string("survival.svg"),
@@ -166,7 +176,8 @@ void analyse(const CohortOptions& options, const Preprocessed& input, CohortFind
     io::write_text(out / "cohort.json", to_text(json));
     identity.erase("data");
     identity.update(Json{{"table", options.table}, {"resumed_folds", resumed}});
-    write_run(out, options.map.embed, data, std::move(mapped),
+    mapped.extras = cohort_extras(findings, std::move(json));
+    write_run(out, options.map.embed, input, std::move(mapped),
               {{"cohort", identity}, {"seconds", seconds}}, console);
 }
 

@@ -2,6 +2,7 @@
 
 #include "console.hpp"
 #include "paths.hpp"
+#include <ionfold/layout/repulsion.hpp>
 
 #include <ionfold/cohort.hpp>
 #include <ionfold/image/colors.hpp>
@@ -99,7 +100,7 @@ struct EmbedOptions {
     std::size_t negative_rate = 5;
     float perplexity = 30;
     std::string repulsion = "auto";
-    float theta = 0.7F;
+    float theta = ionfold::layout::BarnesHut{}.theta;
     std::optional<std::size_t> early_epochs;
     float early_exaggeration = 12;
     float exaggeration = 1;
@@ -114,6 +115,7 @@ struct EmbedOptions {
     bool save_graph = false;
     bool save_model = false;
     bool csv = false;
+    bool report = false;
     bool remove_outliers = false;
     ionfold::image::ColorOptions colors;
     ionfold::image::TissueOptions tissue;
@@ -146,6 +148,7 @@ struct HsneOptions {
     std::string from;
     std::string drill;
     std::string polygon;
+    std::string landmarks;
     std::size_t max_clusters = 30;
     std::optional<float> bandwidth;
     std::size_t ions = 50;

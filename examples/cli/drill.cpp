@@ -1,4 +1,6 @@
 #include "drill.hpp"
+#include <algorithm>
+#include <sstream>
 
 #include "cluster_outputs.hpp"
 #include "input.hpp"
@@ -17,7 +19,7 @@ using namespace ionfold;
 
 std::vector<std::string> absolute_paths(std::vector<std::string> paths) {
     for (std::string& path : paths) {
-        path = to_name(std::filesystem::absolute(to_path(path)));
+        path = absolute_name(path);
     }
     return paths;
 }
@@ -46,17 +48,81 @@ std::vector<Index> inside_polygon(const std::string& text, const Matrix& positio
     return hsne::select_polygon(positions, corners);
 }
 
+/// The places of the landmarks that a list such as "3,8-12" names; a range may reach over gaps.
+std::vector<Index> named_landmarks(const std::string& text, const std::vector<Index>& landmarks) {
+    std::vector<bool> named(landmarks.size());
+    std::istringstream list(text);
+    for (std::string item; std::getline(list, item, ',');) {
+        std::string pair = item;
+        std::replace(pair.begin(), pair.end(), '-', ',');
+        const std::vector<Index> ends = as_numbers(parse_list(pair));
+        if (ends.empty() || ends.size() > 2) {
+            throw OptionError("--landmarks has '" + item + "', but must be a list such as 3,8-12");
+        }
+        const auto first = std::lower_bound(landmarks.begin(), landmarks.end(), ends.front());
+        const auto end = std::upper_bound(first, landmarks.end(), ends.back());
+        if (first == end) {
+            throw OptionError("--landmarks has " + item + ", but the view has no such landmark");
+        }
+        std::fill_n(named.begin() + (first - landmarks.begin()), end - first, true);
+    }
+    std::vector<Index> places;
+    for (Index place = 0; place < named.size(); ++place) {
+        if (named[place]) {
+            places.push_back(place);
+        }
+    }
+    return places;
+}
+
+Json scale_sizes(const hsne::Hierarchy& hierarchy) {
+    Json sizes;
+    for (const hsne::Scale& scale : hierarchy.scales()) {
+        sizes.push_back(scale.size());
+    }
+    return sizes;
+}
+
+[[noreturn]] void refuse_run(const std::filesystem::path& path) {
+    throw FileError(to_name(path) + " is missing, damaged or not from `ionfold hsne`");
+}
+
 } // namespace
 
-Json save_view(const io::StagedFiles& out, const HsneOptions& options, const hsne::View& view,
-               std::span<const Index> labels) {
-    write_labels(out / "landmarks.npy", view.landmarks);
-    write_labels(out / "landmark_labels.npy", labels);
-    io::write_npy(out / "landmark_embedding.npy", view.positions);
-    return {{"scale", view.scale},
-            {"landmarks", view.landmarks.size()},
+Json save_view(const io::StagedFiles& out, const HsneOptions& options,
+               const hsne::Hierarchy& hierarchy, const LabelledView& shown) {
+    write_labels(out / "landmarks.npy", shown.view.landmarks);
+    write_labels(out / "landmark_labels.npy", shown.labels);
+    io::write_npy(out / "landmark_embedding.npy", shown.view.positions);
+    return {{"scale", shown.view.scale},
+            {"landmarks", shown.view.landmarks.size()},
             {"files", absolute_paths(options.embed.input.files)},
-            {"masks", absolute_paths(options.embed.input.mask)}};
+            {"masks", absolute_paths(options.embed.input.mask)},
+            {"scale_sizes", scale_sizes(hierarchy)},
+            {"from", absolute_name(options.from)}};
+}
+
+SavedView load_view(const std::string& folder, const hsne::Hierarchy& hierarchy,
+                    std::size_t scale) {
+    const std::filesystem::path path = to_path(folder);
+    SavedView saved;
+    try {
+        const Json run = Json::parse(std::ifstream(path / "run.json", std::ios::binary)).at("hsne");
+        if (run.at("scale") != scale || run.at("scale_sizes") != scale_sizes(hierarchy)) {
+            throw FileError(folder + " holds a view of another scale or hierarchy");
+        }
+        run.at("from").get_to(saved.from);
+    } catch (const Json::exception&) {
+        refuse_run(path / "run.json");
+    }
+    saved.shown = {{scale, as_numbers(io::read_npy(path / "landmarks.npy").values),
+                    io::read_embedding(path / "landmark_embedding.npy")},
+                   as_numbers(io::read_npy(path / "landmark_labels.npy").values)};
+    if (saved.shown.labels.size() != saved.shown.view.landmarks.size()) {
+        throw FileError(to_name(path / "landmark_labels.npy") +
+                        " must have a cluster for each landmark");
+    }
+    return saved;
 }
 
 std::size_t inherit_options(HsneOptions& options) {
@@ -77,27 +143,22 @@ std::size_t inherit_options(HsneOptions& options) {
         options.dims = options.dims.value_or(run.at("options").at("dims").get<std::size_t>());
         return run.at("hsne").at("scale").get<std::size_t>();
     } catch (const Json::exception&) {
-        throw FileError(to_name(path) + " is missing, damaged or not from `ionfold hsne`");
+        refuse_run(path);
     }
 }
 
 hsne::View drill_from(const HsneOptions& options, const hsne::Hierarchy& hierarchy,
                       std::size_t scale) {
-    const std::filesystem::path folder = to_path(options.from);
-    const hsne::View view{scale, as_numbers(io::read_npy(folder / "landmarks.npy").values),
-                          io::read_embedding(folder / "landmark_embedding.npy")};
+    const auto [view, labels] = load_view(options.from, hierarchy, scale).shown;
     if (!options.polygon.empty()) {
         return hsne::drill(hierarchy, view, inside_polygon(options.polygon, view.positions));
+    }
+    if (!options.landmarks.empty()) {
+        return hsne::drill(hierarchy, view, named_landmarks(options.landmarks, view.landmarks));
     }
     const std::vector<Index> clusters = as_numbers(parse_list(options.drill));
     if (clusters.empty()) {
         throw OptionError("--drill is '" + options.drill + "', but must be clusters such as 2,5");
-    }
-    const std::vector<Index> labels =
-        as_numbers(io::read_npy(folder / "landmark_labels.npy").values);
-    if (labels.size() != view.landmarks.size()) {
-        throw FileError(to_name(folder / "landmark_labels.npy") +
-                        " must have a cluster for each landmark");
     }
     return hsne::drill(hierarchy, view, hsne::select_clusters(labels, clusters));
 }

@@ -14,9 +14,24 @@ namespace cli {
 
 inline constexpr const char* hierarchy_file = "hierarchy.ionfold";
 
+/// A view, and the cluster of each of its landmarks.
+struct LabelledView {
+    ionfold::hsne::View view;
+    std::vector<ionfold::Index> labels{};
+};
+
+struct SavedView {
+    LabelledView shown;
+    std::string from; ///< The folder that it was drilled from, if any.
+};
+
+/// Throws `FileError` unless the folder holds a view of this scale of the hierarchy.
+SavedView load_view(const std::string& folder, const ionfold::hsne::Hierarchy& hierarchy,
+                    std::size_t scale);
+
 /// Writes the view and its labels, and returns what `run.json` must hold under "hsne".
 Json save_view(const ionfold::io::StagedFiles& out, const HsneOptions& options,
-               const ionfold::hsne::View& view, std::span<const ionfold::Index> labels);
+               const ionfold::hsne::Hierarchy& hierarchy, const LabelledView& shown);
 
 /// Fills in what the options leave open from the run in `options.from`, and returns its scale.
 std::size_t inherit_options(HsneOptions& options);

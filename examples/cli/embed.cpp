@@ -1,4 +1,6 @@
 #include "embed.hpp"
+#include <ionfold/tsne.hpp>
+#include <ionfold/umap.hpp>
 
 #include "input.hpp"
 #include "methods.hpp"
@@ -45,43 +47,44 @@ Preprocessed open_for_map(const EmbedOptions& options, Console& console) {
 Json describe_map(const EmbedOptions& options) {
     const bool umap = options.method == "umap";
     Json json = describe_input(options.input);
-    json.update(Json{{"method", options.method},
-                     {"metric", options.metric.name},
-                     {"minkowski_p", tidy(options.metric.minkowski_p)},
-                     {"dims", options.dims},
-                     {"neighbors", options.neighbors},
-                     {"min_dist", tidy(options.min_dist)},
-                     {"spread", tidy(options.spread)},
-                     {"local_connectivity", tidy(options.local_connectivity)},
-                     {"union_mix", tidy(options.union_mix)},
-                     {"target_recall", options.target_recall.value_or(umap ? 0.99 : 0.97)},
-                     {"init", options.init},
-                     {"epochs", options.epochs ? Json(*options.epochs) : Json()},
-                     {"learning_rate", options.learning_rate || umap
-                                           ? Json(tidy(options.learning_rate.value_or(1)))
-                                           : Json()},
-                     {"repulsion_strength", tidy(options.repulsion_strength)},
-                     {"negative_rate", options.negative_rate},
-                     {"perplexity", tidy(options.perplexity)},
-                     {"repulsion", options.repulsion},
-                     {"theta", tidy(options.theta)},
-                     {"early_epochs", options.early_epochs ? Json(*options.early_epochs) : Json()},
-                     {"early_exaggeration", tidy(options.early_exaggeration)},
-                     {"exaggeration", tidy(options.exaggeration)},
-                     {"auto_stop", options.auto_stop},
-                     {"spatial_weight", tidy(options.spatial_weight)},
-                     {"spatial_neighbors", options.spatial_neighbors},
-                     {"spatial_init_weight", tidy(options.spatial_init_weight)},
-                     {"seed", options.seed}});
+    json.update(Json{
+        {"method", options.method},
+        {"metric", options.metric.name},
+        {"minkowski_p", tidy(options.metric.minkowski_p)},
+        {"dims", options.dims},
+        {"neighbors", options.neighbors},
+        {"min_dist", tidy(options.min_dist)},
+        {"spread", tidy(options.spread)},
+        {"local_connectivity", tidy(options.local_connectivity)},
+        {"union_mix", tidy(options.union_mix)},
+        {"target_recall", options.target_recall.value_or(umap ? UmapOptions{}.target_recall
+                                                              : TsneOptions{}.target_recall)},
+        {"init", options.init},
+        {"epochs", options.epochs ? Json(*options.epochs) : Json()},
+        {"learning_rate",
+         options.learning_rate || umap ? Json(tidy(options.learning_rate.value_or(1))) : Json()},
+        {"repulsion_strength", tidy(options.repulsion_strength)},
+        {"negative_rate", options.negative_rate},
+        {"perplexity", tidy(options.perplexity)},
+        {"repulsion", options.repulsion},
+        {"theta", tidy(options.theta)},
+        {"early_epochs", options.early_epochs ? Json(*options.early_epochs) : Json()},
+        {"early_exaggeration", tidy(options.early_exaggeration)},
+        {"exaggeration", tidy(options.exaggeration)},
+        {"auto_stop", options.auto_stop},
+        {"spatial_weight", tidy(options.spatial_weight)},
+        {"spatial_neighbors", options.spatial_neighbors},
+        {"spatial_init_weight", tidy(options.spatial_init_weight)},
+        {"seed", options.seed}});
     if (options.method == "vae") {
         json.update(describe_network(options));
     }
     return json;
 }
 
-void write_run(io::StagedFiles& out, const EmbedOptions& options, const Dataset& data,
-               Mapped mapped, const Json& more, Console& console) {
-    const Result& result = mapped.result;
+namespace {
+
+Json describe_run(const EmbedOptions& options, const Dataset& data, const Console& console) {
     Json run{{"version", version},
              {"spectra", data.spectra.rows()},
              {"channels", data.spectra.channels()}};
@@ -95,19 +98,22 @@ void write_run(io::StagedFiles& out, const EmbedOptions& options, const Dataset&
              {"save_graph", options.save_graph},
              {"save_model", options.save_model},
              {"csv", options.csv},
+             {"report", options.report},
              {"remove_outliers", options.remove_outliers},
              {"colors", options.colors.space == image::ColorSpace::lab ? "lab" : "rgb"},
              {"color_clip", options.colors.clip},
              {"image_size", options.tissue.min_size},
              {"threads", console.context().executor.workers()},
              {"memory_limit", console.context().memory_limit}});
-    const double before_writing = console.seconds();
-    write_outputs(out, options, data, mapped, run, console.context());
-    if (result.report.recall) {
-        run["search"] = result.report.search;
-        run["recall"] = *result.report.recall;
+    return run;
+}
+
+void add_outcome(Json& run, const Report& report) {
+    if (report.recall) {
+        run["search"] = report.search;
+        run["recall"] = *report.recall;
     }
-    if (const auto& plan = result.report.memory) {
+    if (const auto& plan = report.memory) {
         constexpr std::array names{"in_place",  "memory",  "sparse",
                                    "quantized", "scratch", "source"};
         run["memory"] = {{"storage", names.at(static_cast<std::size_t>(plan->storage))},
@@ -116,12 +122,24 @@ void write_run(io::StagedFiles& out, const EmbedOptions& options, const Dataset&
                          {"scratch_bytes", plan->scratch_bytes},
                          {"sweeps", plan->sweeps}};
     }
-    if (result.report.divergence) {
-        run["kl_divergence"] = *result.report.divergence;
+    if (report.divergence) {
+        run["kl_divergence"] = *report.divergence;
     }
-    if (result.report.epochs) {
-        run["options"]["epochs"] = *result.report.epochs;
+    if (report.epochs) {
+        run["options"]["epochs"] = *report.epochs;
     }
+}
+
+} // namespace
+
+void write_run(io::StagedFiles& out, const EmbedOptions& options, const Preprocessed& input,
+               Mapped mapped, const Json& more, Console& console) {
+    const Dataset& data = input.data();
+    const Result& result = mapped.result;
+    Json run = describe_run(options, data, console);
+    const double before_writing = console.seconds();
+    write_outputs(out, options, data, mapped, run, console.context());
+    add_outcome(run, result.report);
     add_warnings(run, data.warnings);
     add_warnings(run, result.report.warnings);
     run.update(more);
@@ -129,45 +147,52 @@ void write_run(io::StagedFiles& out, const EmbedOptions& options, const Dataset&
         run["seconds"][time.stage] = time.seconds;
     }
     run["seconds"]["write"] = console.seconds() - before_writing;
+    if (options.report) {
+        const double before = console.seconds();
+        write_report(out / "report.html", options, input, mapped, run, console.context());
+        run["seconds"]["report"] = console.seconds() - before;
+    }
     run["seconds"]["total"] = console.seconds();
     io::write_text(out / "run.json", to_text(run));
     Job(console.context()).check_cancelled();
     out.commit();
 
     console.warn(result.report.warnings);
-    const auto picture =
-        to_path(options.out) / (data.positions.empty() ? "scatter.png" : "image.png");
+    const char* const picture = data.positions.empty() ? "scatter.png" : "image.png";
     console.say("embedded " + std::to_string(data.spectra.rows()) + " spectra in " +
                 Json(std::round(console.seconds() * 100) / 100).dump() + " s; see " +
-                to_name(picture));
+                to_name(to_path(options.out) / (options.report ? "report.html" : picture)));
 }
 
 void embed_command(const EmbedOptions& options, Console& console) {
     validate_embed(options);
     const Preprocessed input = open_for_map(options, console);
-    const Dataset& data = input.data();
     const Json more{{"seconds", {{"open", console.seconds()}}}};
     Mapped mapped = run_method(options, input, console.context());
     io::StagedFiles out(to_path(options.out));
-    write_run(out, options, data, std::move(mapped), more, console);
+    write_run(out, options, input, std::move(mapped), more, console);
 }
 
 void transform_command(const TransformOptions& options, Console& console) {
     const Context& context = console.context();
     validate_embed(options.embed);
     const auto model = io::read_object<Model>(to_path(options.model), context);
-    const Dataset data = load_input(options.embed.input, context);
+    const Preprocessed input = fit_input(options.embed.input, context);
+    const Dataset& data = input.data();
     console.warn(data.warnings);
     Json more{{"model", options.model},
               {"options", describe_input(options.embed.input)},
               {"seconds", {{"open", console.seconds()}}}};
     more["options"].update(Json{{"csv", options.embed.csv},
+                                {"report", options.embed.report},
                                 {"image_size", options.embed.tissue.min_size},
                                 {"threads", context.executor.workers()},
                                 {"memory_limit", context.memory_limit}});
-    Mapped mapped{.result = model.transform(data, context), .colors = model.colors()};
+    Mapped mapped{.result = model.transform(data, context),
+                  .colors = model.colors(),
+                  .extras = {.command = "transform"}};
     io::StagedFiles out(to_path(options.embed.out));
-    write_run(out, options.embed, data, std::move(mapped), more, console);
+    write_run(out, options.embed, input, std::move(mapped), more, console);
 }
 
 } // namespace cli

@@ -12,6 +12,12 @@
 
 namespace cli {
 
+/// Adds the times and warnings of later work.
+inline void append(ionfold::Report& report, const ionfold::Report& later) {
+    report.times.insert(report.times.end(), later.times.begin(), later.times.end());
+    report.warnings.insert(report.warnings.end(), later.warnings.begin(), later.warnings.end());
+}
+
 /// Refuses bad options and a bad folder, before any work.
 void validate_embed(const EmbedOptions& options);
 
@@ -26,6 +32,7 @@ Json describe_map(const EmbedOptions& options);
 
 /// Adds the map's files to `out`, and commits it. `more` joins `run.json`.
 void write_run(ionfold::io::StagedFiles& out, const EmbedOptions& options,
-               const ionfold::Dataset& data, Mapped mapped, const Json& more, Console& console);
+               const ionfold::Preprocessed& input, Mapped mapped, const Json& more,
+               Console& console);
 
 } // namespace cli

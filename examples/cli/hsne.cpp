@@ -2,6 +2,7 @@
 #include "commands.hpp"
 #include "drill.hpp"
 #include "embed.hpp"
+#include "hsne_views.hpp"
 #include "input.hpp"
 #include "methods.hpp"
 
@@ -16,9 +17,10 @@ namespace {
 using namespace ionfold;
 
 void validate_source(const HsneOptions& options) {
-    const int selections = (options.drill.empty() ? 0 : 1) + (options.polygon.empty() ? 0 : 1);
+    const int selections = (options.drill.empty() ? 0 : 1) + (options.polygon.empty() ? 0 : 1) +
+                           (options.landmarks.empty() ? 0 : 1);
     if (selections != (options.from.empty() ? 0 : 1)) {
-        throw OptionError("--from goes with either --drill or --polygon");
+        throw OptionError("--from goes with one of --drill, --polygon and --landmarks");
     }
     if (options.from.empty() && options.embed.input.files.empty()) {
         throw OptionError("hsne needs an input, or --from");
@@ -56,21 +58,12 @@ hsne::Built get_hierarchy(const io::StagedFiles& out, const HsneOptions& options
     return built;
 }
 
-/// The map of the landmarks as one of the rows. Those outside the view count as masked.
-Result map_of_rows(const hsne::Built& built, const hsne::View& view, std::span<const Index> labels,
-                   const Report& layout) {
-    Result result{hsne::row_positions(built.hierarchy, view), built.hierarchy.row_map().status,
-                  built.report};
-    for (std::size_t row = 0; row < labels.size(); ++row) {
-        result.status[row] =
-            labels[row] == hsne::no_cluster ? RowStatus::empty : result.status[row];
-    }
-    Report& report = result.report;
-    report.times.insert(report.times.end(), layout.times.begin(), layout.times.end());
-    report.warnings.insert(report.warnings.end(), layout.warnings.begin(), layout.warnings.end());
+/// Of the hierarchy, and then of the layout.
+Report joined(Report report, const Report& layout) {
+    append(report, layout);
     report.epochs = layout.epochs;
     report.divergence = layout.divergence;
-    return result;
+    return report;
 }
 
 } // namespace
@@ -85,11 +78,11 @@ void hsne_command(HsneOptions options, Console& console) {
     }
     validate_embed(options.embed);
     validate_hierarchy(options);
-    cluster::DensityPeaksOptions peaks{options.bandwidth, options.max_clusters};
-    peaks.validate();
+
     const Context& context = console.context();
     console.offer_scratch(options.embed.out);
-    const Dataset data = load_input(options.embed.input, context);
+    const Preprocessed input = fit_input(options.embed.input, context);
+    const Dataset& data = input.data();
     console.warn(data.warnings);
     if (options.from.empty()) {
         announce(plan_hierarchy(options, data, context), options.embed, console);
@@ -107,22 +100,17 @@ void hsne_command(HsneOptions options, Console& console) {
     view.positions = map.embedding;
 
     const double before_clusters = console.seconds();
-    peaks.weights = hsne::weights_of(hierarchy, view);
-    const cluster::DensityPeaks found =
-        cluster::density_peaks(view.positions, peaks, Job(context, options.embed.seed));
+    const cluster::DensityPeaks found = find_clusters(options, hierarchy, view, context);
     const Matrix membership = hsne::membership(hierarchy, view, found.labels);
     const std::vector<Index> labels = hsne::most_probable(membership);
     const std::string title = "Scale " + std::to_string(view.scale) + ": " +
                               std::to_string(view.landmarks.size()) + " landmarks in " +
                               std::to_string(found.peaks.size()) + " clusters";
     write_cluster_chart(out / "clusters.svg", view.positions, found.labels, title);
-    Json more = save_view(out, options, view, found.labels);
-    for (const hsne::Scale& scale : hierarchy.scales()) {
-        more["scale_sizes"].push_back(scale.size());
-    }
-    more.update(Json{{"from", options.from},
-                     {"drill", options.drill},
+    Json more = save_view(out, options, hierarchy, {view, found.labels});
+    more.update(Json{{"drill", options.drill},
                      {"polygon", options.polygon},
+                     {"chosen_landmarks", options.landmarks},
                      {"overview_size", options.overview_size},
                      {"max_clusters", options.max_clusters},
                      {"bandwidth", tidy(found.bandwidth)},
@@ -131,10 +119,15 @@ void hsne_command(HsneOptions options, Console& console) {
                                                  labels, context)}});
     seconds["clusters"] = console.seconds() - before_clusters;
 
-    Result result = map_of_rows(built, view, labels, map.report);
-    warn_of_stale_clusters(to_path(options.embed.out), found.peaks.size(), result.report);
+    Mapped mapped{map_of_rows(hierarchy, view, labels)};
+    Report& report = mapped.result.report = joined(built.report, map.report);
+    warn_of_stale_clusters(to_path(options.embed.out), found.peaks.size(), report);
+    if (options.embed.report) {
+        mapped.extras = related_views(options, hierarchy, {view, found.labels}, report, context);
+        mapped.extras.labels = labels;
+    }
     console.say(title);
-    write_run(out, options.embed, data, {std::move(result)}, {{"hsne", more}, {"seconds", seconds}},
+    write_run(out, options.embed, input, std::move(mapped), {{"hsne", more}, {"seconds", seconds}},
               console);
 }
 

@@ -126,6 +126,21 @@ std::vector<Position> read_positions(const std::string& path, std::size_t rows) 
     return positions;
 }
 
+/// One for each source, where an empty name keeps all of it; or one with a value for every row.
+std::vector<bool> read_masks(const std::vector<std::string>& files, const Dataset& data) {
+    if (files.size() == 1 && data.sources.size() > 1) {
+        return io::read_mask(to_path(files[0]), {.spectra = data.spectra});
+    }
+    std::vector<bool> all;
+    for (std::size_t source = 0; source < files.size(); ++source) {
+        const std::vector<bool> keep = files[source].empty()
+                                           ? std::vector<bool>(data.sources[source].rows, true)
+                                           : io::read_mask(to_path(files[source]), data, source);
+        all.insert(all.end(), keep.begin(), keep.end());
+    }
+    return all;
+}
+
 template <class Use>
 void for_each_option(InputOptions& options, const Use& use) {
     use("bin_width", options.bin_width);
@@ -193,8 +208,8 @@ Preprocessed fit_input(const InputOptions& options, const Context& context) {
     preprocess::Pipeline pipeline = make_pipeline(options);
     pipeline.validate();
     const std::optional<PixelSize> pixel_size = parse_pixel_size(options.pixel_size);
-    if (!options.mask.empty() && options.mask.size() != options.files.size()) {
-        throw OptionError("--mask must be given once for each input");
+    if (options.mask.size() > 1 && options.mask.size() != options.files.size()) {
+        throw OptionError("--mask must be given once for each input, or once for the rows of all");
     }
     std::vector<std::filesystem::path> paths(options.files.size());
     std::transform(options.files.begin(), options.files.end(), paths.begin(), to_path);
@@ -202,13 +217,7 @@ Preprocessed fit_input(const InputOptions& options, const Context& context) {
     if (pixel_size) {
         data.pixel_size = pixel_size;
     }
-    for (std::size_t source = 0; source < options.mask.size(); ++source) {
-        const std::vector<bool> keep =
-            options.mask[source].empty()
-                ? std::vector<bool>(data.sources[source].rows, true)
-                : io::read_mask(to_path(options.mask[source]), data, source);
-        pipeline.mask.insert(pipeline.mask.end(), keep.begin(), keep.end());
-    }
+    pipeline.mask = read_masks(options.mask, data);
     Preprocessed input = pipeline.fit(std::move(data), context);
     if (!options.positions.empty()) {
         input.move_pixels(read_positions(options.positions, input.data().spectra.rows()));

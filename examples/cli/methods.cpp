@@ -188,7 +188,10 @@ void validate_method(const EmbedOptions& options) {
 
 void validate_search(const TuneOptions& options) { search_options(options).validate(); }
 
-void validate_hierarchy(const HsneOptions& options) { hierarchy_options(options).validate(); }
+void validate_hierarchy(const HsneOptions& options) {
+    hierarchy_options(options).validate();
+    cluster::DensityPeaksOptions{options.bandwidth, options.max_clusters}.validate();
+}
 
 MemoryPlan plan_method(const EmbedOptions& options, const Dataset& data, const Context& context) {
     if (options.method == "pca") {
@@ -272,6 +275,24 @@ Result run_layout(const EmbedOptions& options, const hsne::Hierarchy& hierarchy,
         return options.method == "tsne" ? run(make_tsne<dims>(tsne_options(options)).layout)
                                         : run(make_umap<dims>(umap_options(options).umap).layout);
     });
+}
+
+cluster::DensityPeaks find_clusters(const HsneOptions& options, const hsne::Hierarchy& hierarchy,
+                                    const hsne::View& view, const Context& context) {
+    return cluster::density_peaks(view.positions,
+                                  {.bandwidth = options.bandwidth,
+                                   .max_clusters = options.max_clusters,
+                                   .weights = hsne::weights_of(hierarchy, view)},
+                                  Job(context, options.embed.seed));
+}
+
+Result map_of_rows(const hsne::Hierarchy& hierarchy, const hsne::View& view,
+                   std::span<const Index> labels) {
+    Result result{hsne::row_positions(hierarchy, view), hierarchy.row_map().status};
+    for (std::size_t row = 0; row < labels.size(); ++row) {
+        result.status[row] = labels[row] == no_index ? RowStatus::empty : result.status[row];
+    }
+    return result;
 }
 
 Scores run_scores(const MetricOptions& metric, ionfold::ScoreOptions options, const Dataset& data,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "commands.hpp"
+#include "report.hpp"
 
 #include <ionfold/core/context.hpp>
 #include <ionfold/core/dataset.hpp>
@@ -23,6 +24,12 @@ struct Mapped {
     ionfold::Result result;
     std::optional<ionfold::Model> model{};            ///< To be saved.
     std::optional<ionfold::image::ColorMap> colors{}; ///< If they are not the map's own.
+    ReportExtras extras{};
+
+    [[nodiscard]] ionfold::image::ColorMap palette(const EmbedOptions& options) const {
+        return colors ? *colors
+                      : ionfold::image::ColorMap(result.embedding, result.status, options.colors);
+    }
 };
 
 /// The end of `tune`: the map, and the options and number of the best trial.
@@ -54,6 +61,16 @@ ionfold::hsne::Built build_hierarchy(const HsneOptions& options, const ionfold::
 /// The map of a view's landmarks.
 ionfold::Result run_layout(const EmbedOptions& options, const ionfold::hsne::Hierarchy& hierarchy,
                            const ionfold::hsne::View& view, const ionfold::Context& context);
+
+ionfold::cluster::DensityPeaks find_clusters(const HsneOptions& options,
+                                             const ionfold::hsne::Hierarchy& hierarchy,
+                                             const ionfold::hsne::View& view,
+                                             const ionfold::Context& context);
+
+/// The map of the landmarks as one of the rows. Those in no cluster count as masked.
+ionfold::Result map_of_rows(const ionfold::hsne::Hierarchy& hierarchy,
+                            const ionfold::hsne::View& view,
+                            std::span<const ionfold::Index> labels);
 
 ionfold::Scores run_scores(const MetricOptions& metric, ionfold::ScoreOptions options,
                            const ionfold::Dataset& data, const ionfold::Matrix& embedding,

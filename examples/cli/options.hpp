@@ -53,7 +53,7 @@ inline void add_reading_options(CLI::App& app, InputOptions& options) {
 
 inline void add_mask_options(CLI::App& app, InputOptions& options) {
     add_repeated(app, "--mask", options.mask, "FILE",
-                 "PNG or NumPy, one for each input; 0 is left out");
+                 "PNG or NumPy, one for each input or for all rows; 0 is left out");
     app.add_flag("--tissue-only", options.tissue_only, "Find the background and leave it out");
 }
 
@@ -99,6 +99,7 @@ inline void add_tsne_options(CLI::App& app, EmbedOptions& options) {
 
 inline void add_output_options(CLI::App& app, EmbedOptions& options) {
     app.add_option("-o,--out", options.out, "Folder for the results")->required()->type_name("DIR");
+    app.add_flag("--report", options.report, "Also write report.html, to explore in a browser");
     app.add_flag("--csv", options.csv, "Also write embedding.csv, with positions");
     add_number(app, "--image-size", options.tissue.min_size,
                "Smaller images are enlarged to this; 0 never");
@@ -246,6 +247,8 @@ inline void add_hsne_options(CLI::App& app, HsneOptions& options) {
     app.add_option("--drill", options.drill, "Into these of its clusters")->type_name("2,5");
     app.add_option("--polygon", options.polygon, "Or into this part of its clusters.svg")
         ->type_name("X,Y,X,Y,...");
+    app.add_option("--landmarks", options.landmarks, "Or into these of its landmarks.npy")
+        ->type_name("3,8-12");
     add_number(app, "--max-clusters", options.max_clusters, "Of the density peaks");
     add_number(app, "--bandwidth", options.bandwidth, "Of the density; else chosen by its peaks");
     add_number(app, "--ions", options.ions, "Lines of ions.csv for each cluster; 0 is all");

@@ -99,8 +99,9 @@ void warn_about_outputs(const io::StagedFiles& out, const EmbedOptions& options,
     }
     for (const std::string name :
          {"image.png", "coords.npy", "neighbors.npy", "sources.npy", "embedding.csv", "trials.csv",
-          "ions.csv", "volume.npy", "model.ionfold", "novelty.npy", "loss.csv"}) {
-        if (exists(to_path(options.out) / name) && !exists(out / name)) {
+          "ions.csv", "volume.npy", "model.ionfold", "novelty.npy", "loss.csv", "report.html"}) {
+        const bool written = name == "report.html" ? options.report : exists(out / name);
+        if (exists(to_path(options.out) / name) && !written) {
             warnings.push_back(
                 {"stale_output", name + " in the output folder is from an earlier run"});
         }
@@ -116,9 +117,7 @@ void write_outputs(const io::StagedFiles& out, const EmbedOptions& options, cons
         remove_outliers(result, run);
     }
     write_arrays(out, options, data, result);
-    const image::ColorMap palette =
-        mapped.colors ? *mapped.colors
-                      : image::ColorMap(result.embedding, result.status, options.colors);
+    const image::ColorMap palette = mapped.palette(options);
     write_pictures(out, options, data, result, palette, run);
     if (mapped.model) {
         io::write_object(out / "model.ionfold", mapped.model->with_colors(palette), context);

@@ -16,4 +16,8 @@ inline std::string to_name(const std::filesystem::path& path) {
     return {name.begin(), name.end()};
 }
 
+inline std::string absolute_name(const std::string& name) {
+    return name.empty() ? name : to_name(std::filesystem::absolute(to_path(name)));
+}
+
 } // namespace cli

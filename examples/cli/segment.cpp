@@ -81,10 +81,11 @@ void segment_command(const SegmentOptions& options, Console& console) {
     seconds["segment"] = console.seconds() - before;
 
     Report& report = mapped.result.report;
-    report.warnings.insert(report.warnings.end(), found.warnings.begin(), found.warnings.end());
+    append(report, found.report);
     warn_of_stale_clusters(to_path(options.embed.out), found.clusters, report);
     console.say("found " + std::to_string(found.clusters) + " segments");
-    write_run(out, options.embed, data, std::move(mapped),
+    mapped.extras = {.command = "segment", .labels = found.labels, .cluster_word = "segment"};
+    write_run(out, options.embed, input, std::move(mapped),
               {{"segmentation", json}, {"seconds", seconds}}, console);
 }
 
@@ -106,8 +107,7 @@ void register_command(const RegisterOptions& options, Console& console) {
     const Registration found =
         register_sections(data, map, options.registration, console.context());
     seconds["register"] = console.seconds() - before;
-    map.report.warnings.insert(map.report.warnings.end(), found.warnings.begin(),
-                               found.warnings.end());
+    append(map.report, found.report);
 
     io::StagedFiles out(to_path(options.embed.out));
     std::vector<double> positions;
@@ -118,8 +118,9 @@ void register_command(const RegisterOptions& options, Console& console) {
     io::write_png(out / "aligned.png",
                   image::tissue(image::colorize(map.embedding, map.status, options.embed.colors),
                                 found.positions, options.embed.tissue));
+    mapped.extras.command = "register";
     write_run(
-        out, options.embed, data, std::move(mapped),
+        out, options.embed, input, std::move(mapped),
         {{"registration",
           {{"max_angle", options.registration.max_angle}, {"sections", describe_sections(found)}}},
          {"seconds", seconds}},

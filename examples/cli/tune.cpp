@@ -76,7 +76,8 @@ void tune_command(const TuneOptions& options, Console& console) {
                            {"best_loss", log.trials()[found.best].loss.value_or(0)}});
         io::StagedFiles out(to_path(options.embed.out));
         log.write(out);
-        write_run(out, found.options, data, std::move(found.map),
+        found.map.extras.command = "tune";
+        write_run(out, found.options, input, std::move(found.map),
                   {{"tune", search}, {"seconds", {{"open", opened}}}}, console);
     } catch (const Cancelled&) {
         if (log.trials().empty()) {

@@ -1,10 +1,16 @@
 #pragma once
 
-// The whole library except files, which are in "ionfold/io.hpp". Link `ionfold::ionfold`.
-
+/// \mainpage
+/// Maps of mass spectrometry imaging data. `ionfold/ionfold.hpp` is the whole library except files,
+/// and needs the target `ionfold::ionfold`; `ionfold/io.hpp` adds files, and needs `ionfold::io`.
+///
+/// Begin with ionfold::umap, which takes an ionfold::Dataset or an ionfold::MatrixView and returns
+/// an ionfold::Result. ionfold::Context controls threads, progress and memory. ionfold::Embedder
+/// composes a method of your own, and ionfold::Model places new spectra on a map.
 #include "ionfold/core/hide_macros.hpp" // First.
 
 #include "ionfold/cluster/k_means.hpp"
+#include "ionfold/cluster/subdivide.hpp"
 #include "ionfold/cohort.hpp"
 #include "ionfold/core/dataset.hpp"
 #include "ionfold/core/function_rows.hpp"

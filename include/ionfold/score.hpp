@@ -58,12 +58,9 @@ inline Scores score(const Dataset& data, const Matrix& embedding, const ScoreOpt
     Job job(context, options.seed);
     const std::size_t count =
         std::max(options.fidelity.neighbors, options.cross_entropy.affinity.neighbors_needed());
-    const std::size_t working = detail::working_memory(data.spectra, count, job.workers());
-    detail::require_memory(job, working, "scoring");
-    Points points = job.timed("read", [&] {
-        return Points(data, options.metric, job,
-                      {.max_copies = count + 1, .reserved_bytes = working, .may_quantize = false});
-    });
+    PointsOptions reading = detail::points_options(data.spectra, count + 1, count, "scoring", job);
+    reading.may_quantize = false;
+    Points points = job.timed("read", [&] { return Points(data, options.metric, job, reading); });
     const NeighborGraph graph = job.timed("neighbors", [&] {
         return points.separate_copies(neighbors::Auto{}.search(points, count, job), job);
     });

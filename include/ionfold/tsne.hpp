@@ -57,7 +57,7 @@ template <std::size_t Dims = 3>
 Tsne<metric::Any, Dims, layout::AnyRepulsion> make_tsne(const TsneOptions& options = {}) {
     return {.metric = options.metric,
             .search = {.approximate = {.target_recall = options.target_recall},
-                       .cache = options.graph_cache},
+                       .graph_cache = options.graph_cache},
             .affinity = {.perplexity = options.perplexity},
             .init = options.init,
             .layout = {.repulsion = options.repulsion,

@@ -173,7 +173,7 @@ void run_trials(const Dataset& data, const TuneOptions& options, tune::Optimizer
     Dataset shown = data;
     shown.spectra = held_out ? tune::HeldOut::shown(data.spectra) : data.spectra;
     auto method = make_umap_plus<Dims>(options.base);
-    method.search.cache = {}; // It is for the last map, which is of other rows.
+    method.search.graph_cache = {}; // It is for the last map, which is of other rows.
     const tune::SharedStages stages(method, shown, most - 1, job);
     std::optional<tune::HeldOut> hidden;
     std::optional<quality::CrossEntropy> published;

@@ -59,7 +59,7 @@ template <std::size_t Dims = 3>
 Umap<metric::Any, Dims> make_umap(const UmapOptions& options = {}) {
     return {.metric = options.metric,
             .search = {.approximate = {.target_recall = options.target_recall},
-                       .cache = options.graph_cache},
+                       .graph_cache = options.graph_cache},
             .affinity = {.neighbors = options.neighbors,
                          .local_connectivity = options.local_connectivity,
                          .union_mix = options.union_mix},

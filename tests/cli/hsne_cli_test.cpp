@@ -61,7 +61,9 @@ TEST_CASE("hsne finds the slabs of a volume and their planted ions, and drills f
              {"--from top --drill 7", "no cluster 7"},
              {"--from top --drill one", "--drill is 'one'"},
              {"--from down --drill 0", "finest"},
-             {"--from top", "--drill or --polygon"},
+             {"--from top", "one of --drill"},
+             {"--from top --landmarks 1-2-3", "--landmarks has '1-2-3'"},
+             {"--from top --landmarks 0,5000-6000", "no such landmark"},
              {"--from nowhere --drill 0", "run.json is missing"},
              {"down/landmark_embedding.npy --from top --drill 0", "864 spectra"}}) {
         check_mentions(run_program(folder, "hsne --out bad " + arguments).errors, {cause});

@@ -54,6 +54,12 @@ TEST_CASE("each step agrees with NumPy or SciPy, and leaves an empty row empty")
     check_step({.scaling = Scaling::log}, "log");
     check_step({.scaling = Scaling::autoscale}, "autoscale");
     check_step({.scaling = Scaling::poisson}, "poisson");
+    const Matrix rows = fixture("preprocess/rows");
+    const auto statistics = preprocess::channel_statistics(rows);
+    CHECK(largest_difference(read_all(preprocess::autoscale(rows, statistics)),
+                             fixture("preprocess/autoscale")) < 1e-3);
+    CHECK(largest_difference(read_all(preprocess::poisson_scale(rows, statistics)),
+                             fixture("preprocess/poisson")) < 1e-3);
     check_step({.smoothing = 1.7}, "smooth");
     check_step({.baseline_width = 13}, "baseline");
     check_step({.smoothing = 1.7,

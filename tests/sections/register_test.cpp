@@ -45,7 +45,7 @@ void check_registration(const Dataset& tissue, double degrees, Position shift) {
     const Dataset data{.spectra = detail::select_rows(tissue.spectra, cut.rows),
                        .positions = cut.positions};
     const Registration found = register_sections(data, pca(data), {.max_angle = 180});
-    CHECK(found.warnings.empty());
+    CHECK(found.report.warnings.empty());
     CHECK(std::abs(found.sections.at(1).degrees - degrees) < 1);
     Position error{0, 0};
     std::set<std::pair<double, double>> taken;

@@ -50,7 +50,7 @@ TEST_CASE("the edges choose the number of bands, on any number of threads") {
     CHECK(segment({tissue.rows}, map, {.min_clusters = 3, .max_clusters = 3}).clusters == 3);
     const Segmentation flat = segment(tissue.data(), {Matrix(1024, 3)});
     CHECK(flat.clusters == 1);
-    CHECK(flat.warnings.at(0).code == "few_clusters");
+    CHECK(flat.report.warnings.at(0).code == "few_clusters");
 }
 
 TEST_SUITE_END();

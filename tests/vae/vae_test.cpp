@@ -67,7 +67,10 @@ TEST_CASE("divergence, collapse, wrong values and a lack of memory are named") {
     check_refused<DataError>([&] { vae(rows, {.likelihood = neural::Bernoulli{}}); }, {"0 to 1"});
     check_refused<OptionError>([&] { vae(rows, {.hidden = {4, 0}}); }, {"hidden width is 0"});
     const VaeOptions paper = VaeOptions::inglese2017();
-    CHECK(static_cast<double>(paper.memory(40'000, 20'001)) == near(12 * 222e6, 0.06));
+    const FunctionRows unread(40'000, 20'001, [](std::size_t, std::span<float>) {});
+    const MemoryPlan plan = Vae{paper}.plan(
+        unread, {.executor = Executor::serial(), .memory_limit = std::size_t{8} << 30U});
+    CHECK(static_cast<double>(plan.bytes) == near(12 * 222e6, 0.06));
     check_refused<MemoryLimitError>(
         [&] { vae(Matrix(2, 20'001), paper, {.memory_limit = 1U << 30U}); }, {"needs about 2"});
 }

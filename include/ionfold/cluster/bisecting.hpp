@@ -19,12 +19,12 @@ struct BisectingOptions {
     /// laid through a cluster. With 0 the centres are those of the splits.
     std::size_t refinement = 20;
     /// The centres come from an even sample of this many rows.
-    std::size_t sample = 8192;
+    std::size_t sample_size = 8192;
 
     void validate() const {
         detail::require_between("max_clusters", max_clusters, 1, 1000);
         detail::require_between("restarts", restarts, 1, 10'000);
-        detail::require_at_least("sample", sample, max_clusters);
+        detail::require_at_least("sample_size", sample_size, max_clusters);
     }
 };
 
@@ -75,7 +75,7 @@ bisecting_k_means(const Matrix& rows, const BisectingOptions& options = {}, cons
     options.validate();
     detail::require_map("bisecting k-means", rows);
     const Matrix sample = read_all(detail::select_rows(
-        rows, detail::spread_sample(rows.rows(), options.sample, job.random("bisecting"))));
+        rows, detail::spread_sample(rows.rows(), options.sample_size, job.random("bisecting"))));
     std::vector<detail::Leaf> leaves;
     leaves.emplace_back(sample, options.restarts, job);
     std::vector<Matrix> levels;

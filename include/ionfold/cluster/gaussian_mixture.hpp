@@ -23,14 +23,14 @@ struct MixtureOptions {
     /// This share of the data's mean variance is added to the diagonal of each covariance.
     double regularization = 1e-6;
     /// The fit is to an even sample of this many rows.
-    std::size_t sample = 10'000;
+    std::size_t sample_size = 10'000;
 
     void validate() const {
         detail::require_between("restarts", restarts, 1, 10'000);
         detail::require_at_least("max_iterations", max_iterations, 1);
         detail::require_at_least("tolerance", tolerance, 0.0);
         detail::require_between("regularization", regularization, 1e-12, 1e6);
-        detail::require_at_least("sample", sample, 1);
+        detail::require_at_least("sample_size", sample_size, 1);
     }
 };
 
@@ -158,7 +158,7 @@ inline std::vector<Mixture> gaussian_mixtures(const Matrix& rows, std::size_t le
     detail::require_between("the largest number of components", most, least, 1000);
     detail::require_map("a mixture", rows);
     const Matrix sample = read_all(detail::select_rows(
-        rows, detail::spread_sample(rows.rows(), options.sample, job.random("mixture rows"))));
+        rows, detail::spread_sample(rows.rows(), options.sample_size, job.random("mixture rows"))));
     const double ridge = detail::ridge_for(sample, options.regularization);
     std::vector<Mixture> runs((most - least + 1) * options.restarts);
     job.parallel_for("fitting mixtures", runs.size(), 1, [&](const Chunk& chunk) {

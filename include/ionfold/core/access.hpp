@@ -6,9 +6,9 @@ namespace ionfold::detail {
 
 /// The way to the private parts of the library's own classes, for fitted models, which save them.
 struct Access {
-    template <class Object>
-    static decltype(auto) parts(const Object& object) {
-        return object.parts();
+    template <class Object, class... Arguments>
+    static decltype(auto) parts(const Object& object, const Arguments&... arguments) {
+        return object.parts(arguments...);
     }
 
     template <class Object, class... Arguments>

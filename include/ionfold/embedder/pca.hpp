@@ -111,12 +111,17 @@ struct Pca {
 
     /// The coordinates of the data under its own fit.
     [[nodiscard]] Result embed(const AnyRows& data, const Context& context = {}) const {
-        return fit_and_embed(data, context).second;
+        return parts(data, context).second;
     }
 
-    /// Both of the above, from one fit.
-    [[nodiscard]] std::pair<PcaModel, Result> fit_and_embed(const AnyRows& data,
-                                                            const Context& context = {}) const {
+private:
+    friend struct detail::Access;
+
+    static constexpr std::size_t oversampling = 13;
+
+    /// What `fit` and `embed` give, from one fit.
+    [[nodiscard]] std::pair<PcaModel, Result> parts(const AnyRows& data,
+                                                    const Context& context = {}) const {
         Job job(context, seed);
         detail::CenteredData checked = job.timed("read", [&] { return check(data, job); });
         detail::warn_of_flagged_rows(checked.status, job);
@@ -131,9 +136,6 @@ struct Pca {
         return {std::move(model),
                 Result{std::move(embedding), std::move(checked.status), job.report()}};
     }
-
-private:
-    static constexpr std::size_t oversampling = 13;
 
     [[nodiscard]] detail::CenteredData check(const AnyRows& data, Job& job) const {
         job.report().memory = plan(data, job.context());

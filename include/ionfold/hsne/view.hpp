@@ -27,9 +27,6 @@ struct View {
     Matrix positions{};             ///< A row for each; the first positions until it is laid out.
 };
 
-/// The cluster of a landmark or a row that is in none.
-inline constexpr Index no_cluster = no_index;
-
 } // namespace hsne
 
 namespace detail {
@@ -182,19 +179,19 @@ inline std::vector<Index> select_polygon(const Matrix& positions,
 }
 
 /// The segmentation maps: for each row of the input, its probability of belonging to each cluster.
-/// `labels` has a cluster, or `no_cluster`, for each place of the view.
+/// `labels` has a cluster, or `no_index`, for each place of the view.
 inline Matrix membership(const Hierarchy& hierarchy, const View& view,
                          std::span<const Index> labels) {
     detail::require_view(hierarchy, view);
     detail::require_one_a_row("labels", labels.size(), view.landmarks.size());
     std::size_t clusters = 1;
     for (const Index label : labels) {
-        clusters = std::max(clusters, label == no_cluster ? 0 : std::size_t{label} + 1);
+        clusters = std::max(clusters, label == no_index ? 0 : std::size_t{label} + 1);
     }
     detail::require_between("the number of clusters", clusters, 1, labels.size());
     Matrix values(hierarchy.scale(view.scale).size(), clusters);
     for (std::size_t place = 0; place < labels.size(); ++place) {
-        if (labels[place] != no_cluster) {
+        if (labels[place] != no_index) {
             values(view.landmarks[place], labels[place]) = 1;
         }
     }
@@ -208,7 +205,7 @@ inline Matrix membership(const Hierarchy& hierarchy, const View& view,
 /// The same for one selection, as a single column.
 inline Matrix selection_membership(const Hierarchy& hierarchy, const View& view,
                                    std::span<const Index> selection) {
-    std::vector<Index> labels(view.landmarks.size(), no_cluster);
+    std::vector<Index> labels(view.landmarks.size(), no_index);
     for (const Index place : selection) {
         detail::require_between("a selected landmark", std::size_t{place} + 1, 1, labels.size());
         labels[place] = 0;
@@ -216,9 +213,9 @@ inline Matrix selection_membership(const Hierarchy& hierarchy, const View& view,
     return membership(hierarchy, view, labels);
 }
 
-/// Each row's most probable cluster; `no_cluster` if it more likely lies outside them all.
+/// Each row's most probable cluster; `no_index` if it more likely lies outside them all.
 inline std::vector<Index> most_probable(const Matrix& membership) {
-    std::vector<Index> labels(membership.rows(), no_cluster);
+    std::vector<Index> labels(membership.rows(), no_index);
     for (std::size_t row = 0; row < labels.size(); ++row) {
         const Row chances = membership.row(row);
         if (std::accumulate(chances.begin(), chances.end(), 0.0F) > 0.5F) {

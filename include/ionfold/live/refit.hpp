@@ -38,7 +38,7 @@ struct Refit {
         const Matrix before = positions_of(sample);
         method.init = init::Given{compact_start(before, Random(method.seed).stream("live start"))};
         method.layout.start_extent = 0;
-        method.search.cache = {};
+        method.search.graph_cache = {};
         // The less is new, the smaller the steps; large ones would stir the settled parts too.
         const auto fresh = std::count_if(sample.begin(), sample.end(),
                                          [&](const HeldRow& row) { return is_recent(row); });

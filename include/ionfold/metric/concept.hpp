@@ -26,8 +26,7 @@ namespace ionfold::metric {
 /// - `static constexpr bool ignores_zeros = true` says that a comparison is the same without the
 ///   channels that are 0 in both rows. Long, sparse rows are then compared on the others alone.
 /// - `static constexpr bool tolerates_rounding = true` says that a comparison changes little with
-/// its
-///   rows, and takes any values. Rows that do not fit in memory may then be quantised.
+///   its rows, and takes any values. Rows that do not fit in memory may then be quantised.
 /// - `float from_euclidean(float) const`, in place of all but `prepare`, says that the distance
 ///   is this increasing function of the Euclidean one. Searches then use products and trees.
 template <class M>

@@ -142,7 +142,7 @@ inline Fitted fit(const Pca& method, const Preprocessed& data, const ModelOption
     options.validate();
     detail::require_consistent(data.data());
     const AnyRows& spectra = data.data().spectra;
-    auto [pca, map] = method.fit_and_embed(spectra, context);
+    auto [pca, map] = detail::Access::parts(method, spectra, context);
     const Job job(context, options.seed);
     Model model = detail::assemble_model(data, map, detail::LinearPlacer::fit(pca, spectra, job),
                                          options, job);

@@ -22,20 +22,20 @@ namespace ionfold::neighbors {
 struct Auto {
     /// Used where the choice falls on it.
     NnDescent approximate{};
-    GraphCache cache{};
+    GraphCache graph_cache{};
 
     void validate() const { approximate.validate(); }
 
     NeighborGraph search(const Points& points, std::size_t count, Job& job) const {
         validate();
-        if (!cache.load || points.size() == 0) {
+        if (!graph_cache.load || points.size() == 0) {
             return search_anew(points, count, job);
         }
         const RowMap& map = points.row_map();
         std::vector<Index> some = detail::spread_sample(map.rows(), 64, Random(0));
         std::erase_if(some, [&](Index row) { return map.point_of_row[row] == no_index; });
         const std::uint64_t fingerprint = detail::Access::parts(points).fingerprint(some);
-        if (std::optional<SavedGraph> saved = cache.load(fingerprint, job.context());
+        if (std::optional<SavedGraph> saved = graph_cache.load(fingerprint, job.context());
             saved && saved->fingerprint == fingerprint &&
             saved->graph.width() >= detail::possible_neighbors(points, count)) {
             NeighborGraph graph = Given{std::move(saved->graph)}.search(points, count, job);
@@ -44,10 +44,10 @@ struct Auto {
             return graph;
         }
         NeighborGraph graph = search_anew(points, count, job);
-        if (cache.store) {
-            cache.store({fingerprint, job.report().recall.value_or(1),
-                         detail::graph_of_rows(graph, map, graph.width(), job)},
-                        job.context());
+        if (graph_cache.store) {
+            graph_cache.store({fingerprint, job.report().recall.value_or(1),
+                               detail::graph_of_rows(graph, map, graph.width(), job)},
+                              job.context());
         }
         return graph;
     }

@@ -40,7 +40,7 @@ struct Registration {
     /// The corrected position of each row. They lie on one raster, a pixel for each row, and so up
     /// to about a pixel from the exact place. The sections of several sources get z = 1, 2, ...
     std::vector<Position> positions{};
-    std::vector<Warning> warnings{};
+    Report report{};
 };
 
 namespace detail {
@@ -147,7 +147,7 @@ inline Registration register_sections(const Dataset& data, const Result& map,
         last = std::move(picture);
     }
     result.positions = detail::moved_positions(data, result.sections, aspect);
-    result.warnings = job.report().warnings;
+    result.report = job.report();
     return result;
 }
 

@@ -55,7 +55,7 @@ struct Segmentation {
     std::size_t clusters = 0;
     /// All that were tried, the best first.
     std::vector<Candidate> candidates{};
-    std::vector<Warning> warnings{};
+    Report report{};
 };
 
 namespace detail {
@@ -183,7 +183,7 @@ inline Segmentation segment(const Dataset& data, const Result& map,
         job.warn("no_edges", "no segmentation follows the edges of the image, so the number of "
                              "clusters means little");
     }
-    best.warnings = job.report().warnings;
+    best.report = job.report();
     return best;
 }
 

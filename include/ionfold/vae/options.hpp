@@ -59,10 +59,6 @@ struct VaeOptions {
         detail::require_between("held_out", held_out, 0.0, 0.5);
         detail::require_at_least("patience", patience, 1);
     }
-
-    /// The bytes that training takes, with its result, for data of this size.
-    [[nodiscard]] std::size_t memory(std::size_t rows, std::size_t channels,
-                                     std::size_t workers = 1) const;
 };
 
 namespace detail {
@@ -76,24 +72,24 @@ inline NetworkShape shape_of(const VaeOptions& options, std::size_t channels) {
     return shape;
 }
 
-} // namespace detail
-
-inline std::size_t VaeOptions::memory(std::size_t rows, std::size_t channels,
-                                      std::size_t workers) const {
-    validate();
-    const detail::NetworkShape shape = detail::shape_of(*this, channels);
+/// The bytes that training takes, with its result, for data of this size.
+inline std::size_t training_memory(const VaeOptions& options, std::size_t rows,
+                                   std::size_t channels, std::size_t workers) {
+    const NetworkShape shape = shape_of(options, channels);
     std::size_t weights = 0;
     std::size_t row = 0;
     for (std::size_t layer = 0; layer < 2 * shape.depth(); ++layer) {
         const std::size_t sheet = shape.sheet_before(layer);
-        weights += detail::Layer::size_for(shape.width_of(sheet), shape.width_of(sheet + 1));
-        row += detail::Sheet::stride_for(shape.width_of(sheet)) +
-               detail::Sheet::stride_for(shape.width_of(sheet + 1));
+        weights += Layer::size_for(shape.width_of(sheet), shape.width_of(sheet + 1));
+        row +=
+            Sheet::stride_for(shape.width_of(sheet)) + Sheet::stride_for(shape.width_of(sheet + 1));
     }
-    const std::size_t floats = (weights * (held_out > 0 ? 4 : 3)) +
-                               (row * std::max((3 * batch_size / 2), 48 * workers)) +
-                               (128 * ((workers * batch_size) + channels)) + (rows * (dims + 4));
+    const std::size_t floats = (weights * (options.held_out > 0 ? 4 : 3)) +
+                               (row * std::max((3 * options.batch_size / 2), 48 * workers)) +
+                               (128 * ((workers * options.batch_size) + channels)) +
+                               (rows * (options.dims + 4));
     return floats * sizeof(float);
 }
 
+} // namespace detail
 } // namespace ionfold

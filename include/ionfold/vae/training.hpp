@@ -262,12 +262,14 @@ private:
 struct Vae {
     VaeOptions options{};
 
+    void validate() const { options.validate(); }
+
     /// Throws `MemoryLimitError` if training cannot fit.
     [[nodiscard]] MemoryPlan plan(const AnyRows& data, const Context& context = {}) const {
-        options.validate();
+        validate();
         detail::require_rows(data);
-        const std::size_t bytes =
-            options.memory(data.rows(), data.channels(), context.executor.workers());
+        const std::size_t bytes = detail::training_memory(options, data.rows(), data.channels(),
+                                                          context.executor.workers());
         detail::require_memory(Job(context), bytes, "this autoencoder");
         return detail::streaming_plan(data, bytes);
     }

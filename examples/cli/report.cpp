@@ -1,0 +1,274 @@
+#include "report.hpp"
+
+#include "cluster_outputs.hpp"
+#include "methods.hpp"
+#include "packed.hpp"
+#include "report_spectra.hpp"
+
+#include <ionfold/cluster/subdivide.hpp>
+#include <ionfold/image/heat.hpp>
+#include <ionfold/io/staged_files.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+#include <map>
+#include <numeric>
+
+namespace cli {
+namespace {
+
+using namespace ionfold;
+
+/// The arrays of a report, before base 64 adds a third. The means take up to `mean_bytes` of it.
+constexpr std::size_t report_bytes = 16'000'000;
+constexpr std::size_t mean_bytes = 6'000'000;
+
+/// Each z plane of each input is a panel.
+struct Panels {
+    Json list = Json::array();
+    std::vector<PixelGrid::Cell> cells; ///< For each row, with its panel as the plane.
+    std::size_t side = 1;               ///< The longest.
+};
+
+Panels find_panels(const Dataset& data) {
+    Panels panels;
+    for (std::size_t i = 0; i < data.sources.size() && !data.positions.empty(); ++i) {
+        const auto positions =
+            std::span(data.positions).subspan(data.sources[i].first_row, data.sources[i].rows);
+        const PixelGrid grid(positions);
+        const std::size_t first = panels.list.size();
+        std::vector<double> heights(grid.depth());
+        for (const Position& position : positions) {
+            PixelGrid::Cell& cell = panels.cells.emplace_back(grid.cell(position));
+            heights[cell.plane] = position.z;
+            cell.plane += first;
+        }
+        for (const double z : heights) {
+            panels.list.push_back({{"sample", i},
+                                   {"z", grid.depth() > 1 ? Json(z) : Json()},
+                                   {"width", grid.width()},
+                                   {"height", grid.height()}});
+        }
+        panels.side = std::max({panels.side, grid.width(), grid.height()});
+    }
+    return panels;
+}
+
+/// Cuts `parts` along `labels` too, unless that would make more than `most` of them.
+void intersect(std::vector<Index>& parts, std::span<const Index> labels, std::size_t most) {
+    std::map<std::pair<Index, Index>, Index> numbers;
+    std::vector<Index> finer = parts;
+    for (std::size_t row = 0; row < parts.size() && numbers.size() <= most; ++row) {
+        if (parts[row] != no_index) {
+            finer[row] =
+                numbers.try_emplace({parts[row], labels[row]}, numbers.size()).first->second;
+        }
+    }
+    if (numbers.size() <= most) {
+        parts = std::move(finer);
+    }
+}
+
+/// Groups of rows that lie together in the tissue and on each map, so that a lasso in either holds
+/// mostly whole groups. As far as their number allows, none spans two clusters or two panels.
+std::vector<Index> group_rows(const std::vector<ReportView>& views, const Panels& panels,
+                              const AnyRows& spectra, const Job& job) {
+    const std::size_t count = std::clamp<std::size_t>(mean_bytes / spectra.channels(), 64, 4096);
+    const std::size_t levels = views.back().level + 1;
+    Matrix features(spectra.rows(), 3 * (levels + 1));
+    std::vector<Index> parts(spectra.rows(), no_index);
+    std::vector<std::vector<Index>> labels(levels + 1, parts);
+    for (Index number = 0; number < views.size(); ++number) {
+        const ReportView& view = views[number];
+        for (std::size_t i = 0; i < view.rows.size(); ++i) {
+            const Index row = view.rows[i];
+            std::copy_n(view.positions.row(i).begin(), 3, &features(row, 3 * view.level));
+            labels[view.level][row] = view.labels.empty() ? 0 : (number << 16U) + view.labels[i];
+            parts[row] = 0;
+        }
+    }
+    const float step = 2.5F / static_cast<float>(panels.side); // About as wide as a map.
+    for (std::size_t row = 0; row < panels.cells.size(); ++row) {
+        const auto [column, line, panel] = panels.cells[row];
+        const std::array place{static_cast<float>(column) * step, static_cast<float>(line) * step,
+                               2.5F * static_cast<float>(panel) /
+                                   static_cast<float>(panels.list.size())};
+        std::copy(place.begin(), place.end(), &features(row, 3 * levels));
+        labels[levels][row] = static_cast<Index>(panel);
+    }
+    for (const std::vector<Index>& some : labels) {
+        intersect(parts, some, count / 3);
+    }
+    return cluster::subdivide(features, parts, count, job);
+}
+
+std::string pack_colors(std::span<const Rgba> colors) {
+    return packed<std::uint8_t>(3 * colors.size(), [&](std::size_t i) {
+        return std::array{colors[i / 3].red, colors[i / 3].green, colors[i / 3].blue}[i % 3];
+    });
+}
+
+Json pack_view(const ReportView& view) {
+    const auto values = view.positions.values();
+    float extent = 1;
+    for (const float value : values) {
+        extent = std::max(extent, std::abs(value));
+    }
+    Json json = view.about;
+    json["dims"] = view.dims;
+    json["level"] = view.level;
+    json["gaps"] = packed<std::uint32_t>(view.rows.size(), [&](std::size_t i) {
+        return view.rows[i] - (i == 0 ? 0 : view.rows[i - 1]);
+    });
+    json["positions"] = packed<std::int16_t>(
+        values.size(), [&](std::size_t i) { return std::lround(values[i] / extent * 32'767); });
+    json["colors"] = pack_colors(view.colors);
+    json["labels"] =
+        packed<std::int32_t>(view.labels.size(), [&](std::size_t i) { return view.labels[i]; });
+    return json;
+}
+
+Json pack_palettes(const std::vector<ReportView>& views) {
+    std::vector<Index> clusters;
+    for (const ReportView& view : views) {
+        for (const Index label : view.labels) {
+            while (label != no_index && clusters.size() <= label) {
+                clusters.push_back(static_cast<Index>(clusters.size()));
+            }
+        }
+    }
+    std::vector<float> levels(256);
+    std::iota(levels.begin(), levels.end(), 0.0F);
+    return {{"clusters", pack_colors(label_colors(clusters))},
+            {"heat", pack_colors(image::heat(levels, 0, 255))}};
+}
+
+/// The scores of an even sample of the view, as those of all pixels can take longer than the map.
+Json score_sample(const EmbedOptions& options, const AnyRows& spectra, const ReportView& view,
+                  const Matrix& embedding, const Context& context) {
+    const std::size_t count = std::min(
+        view.rows.size(), std::clamp<std::size_t>(20'000'000 / spectra.channels(), 1000, 5000));
+    Matrix rows(count, spectra.channels());
+    Matrix map(count, embedding.cols());
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::size_t first = i * view.rows.size() / count;
+        const std::size_t width = ((i + 1) * view.rows.size() / count) - first;
+        const Index row = view.rows[first + Random(options.seed).below(width, i)];
+        spectra.read(row, 1, rows.row(i));
+        std::copy_n(embedding.row(row).begin(), map.cols(), map.row(i).begin());
+    }
+    try {
+        Context unlimited = context;
+        unlimited.memory_limit = 0;
+        const Scores scores =
+            run_scores(options.metric,
+                       {.cross_entropy = {.sample_size = 100, .samples = 2}, .seed = options.seed},
+                       {rows}, map, unlimited);
+        return {{"pixels", count},
+                {"trustworthiness", scores.trustworthiness},
+                {"neighbor_preservation", scores.neighbor_preservation},
+                {"distance_correlation", scores.distance_correlation}};
+    } catch (const DataError& error) { // Too few different spectra.
+        return {{"problem", error.what()}};
+    }
+}
+
+/// No `<` is left that could end the element which holds it.
+std::string as_script_data(const Json& json) {
+    std::string text;
+    for (const char letter : json.dump(-1, ' ', false, Json::error_handler_t::replace)) {
+        text += letter == '<' ? "\\u003c" : std::string_view(&letter, 1);
+    }
+    return text;
+}
+
+} // namespace
+
+ReportView::ReportView(const Matrix& embedding, std::span<const RowStatus> status,
+                       const image::ColorMap& palette, std::span<const Index> all_labels)
+    : dims(std::min<std::size_t>(embedding.cols(), 3)) {
+    const std::vector<Rgba> all_colors = palette.colors(embedding, status);
+    std::array<double, 3> centre{};
+    for (Index row = 0; row < status.size(); ++row) {
+        if (status[row] != RowStatus::empty) {
+            rows.push_back(row);
+            colors.push_back(all_colors[row]);
+            labels.insert(labels.end(), all_labels.empty() ? 0 : 1,
+                          all_labels.empty() ? 0 : all_labels[row]);
+            for (std::size_t dim = 0; dim < dims; ++dim) {
+                centre[dim] +=
+                    (double{embedding(row, dim)} - centre[dim]) / static_cast<double>(rows.size());
+            }
+        }
+    }
+    const auto offset = [&](std::size_t i) {
+        return double{embedding(rows[i / dims], i % dims)} - centre[i % dims];
+    };
+    double squares = 0;
+    for (std::size_t i = 0; i < rows.size() * dims; ++i) {
+        squares += offset(i) * offset(i);
+    }
+    const double scale = squares > 0 ? std::sqrt(static_cast<double>(rows.size()) / squares) : 0;
+    positions = Matrix(rows.size(), 3);
+    for (std::size_t i = 0; i < rows.size() * dims; ++i) {
+        positions(i / dims, i % dims) = static_cast<float>(offset(i) * scale);
+    }
+}
+
+void write_report(const std::filesystem::path& path, const EmbedOptions& options,
+                  const Preprocessed& input, const Mapped& mapped, const Json& run,
+                  const Context& context) {
+    const ReportExtras& extras = mapped.extras;
+    const Result& result = mapped.result;
+    std::vector<ReportView> views = extras.above;
+    views.emplace_back(result.embedding, result.status, mapped.palette(options), extras.labels)
+        .about = extras.about;
+    for (std::size_t i = 0; i < views.size(); ++i) {
+        views[i].level = i;
+    }
+    Json json{{"command", extras.command},
+              {"cluster_word", extras.cluster_word},
+              {"findings", extras.findings},
+              {"run", run},
+              {"own_view", extras.above.size()}};
+    if (!mapped.colors) { // Else it is a saved model's map, under the metric of that.
+        json["scores"] =
+            score_sample(options, input.data().spectra, views.back(), result.embedding, context);
+    }
+    for (const ReportView& view : extras.below) {
+        views.emplace_back(view).level = extras.above.size() + 1;
+    }
+
+    const Dataset data = input.unscaled();
+    for (std::size_t i = 0; i < data.sources.size(); ++i) {
+        json["samples"].push_back(extras.sample_names.empty()
+                                      ? to_name(to_path(data.sources[i].name).filename())
+                                      : extras.sample_names[i]);
+    }
+    const Panels panels = find_panels(data);
+    const auto& cells = panels.cells;
+    const std::vector<Index> group_of = group_rows(views, panels, data.spectra, Job(context));
+    json["panels"] = panels.list;
+    json["pixels"] = {
+        {"column",
+         packed<std::uint32_t>(cells.size(), [&](std::size_t row) { return cells[row].column; })},
+        {"line",
+         packed<std::uint32_t>(cells.size(), [&](std::size_t row) { return cells[row].line; })},
+        {"panel",
+         packed<std::uint32_t>(cells.size(), [&](std::size_t row) { return cells[row].plane; })},
+        {"group",
+         packed<std::uint16_t>(group_of.size(), [&](std::size_t row) { return group_of[row]; })}};
+    json["palettes"] = pack_palettes(views);
+    std::transform(views.begin(), views.end(), std::back_inserter(json["views"] = Json::array()),
+                   pack_view);
+    const std::size_t used = as_script_data(json).size() / 4 * 3;
+    json["spectra"] =
+        summarize_spectra(data, group_of, report_bytes - std::min(report_bytes, used), context);
+
+    std::string page(report_page());
+    constexpr std::string_view mark = R"("@DATA@")";
+    io::write_text(path, page.replace(page.find(mark), mark.size(), as_script_data(json)));
+}
+
+} // namespace cli

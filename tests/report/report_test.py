@@ -1,0 +1,281 @@
+"""Drive report.html in headless Chromium, as a reader would.
+
+usage: report_test.py PROGRAM
+"""
+
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+try:
+    import numpy as np
+    from playwright.sync_api import expect, sync_playwright
+except ImportError:
+    print("skipped: Playwright is not installed")
+    sys.exit(77)
+if not shutil.which("chromium"):
+    print("skipped: Chromium is not installed")
+    sys.exit(77)
+
+PROGRAM = Path(sys.argv.pop(1)).resolve()
+MARKUP = "<img src=x onerror=alert(1)> \"&amp;' <!--<script>"
+SIDE, CHANNELS, MARKER = 72, 40, 17  # More pixels than groups.
+X, Y = np.indices((SIDE, SIDE))[::-1].reshape(2, -1)
+DISC = np.hypot(X - 20, Y - 50) < 10
+MZ = 500.25 + 3 * np.arange(CHANNELS)
+
+
+def write_section(path, z=None):
+    """Two halves, and a disc in which one weak ion is raised."""
+    rng = np.random.default_rng(1)
+    means = rng.uniform(20, 60, (2, CHANNELS))[(X >= SIDE // 2).astype(int)]
+    means[:, MARKER] = np.where(DISC, 150, 5)
+    np.save(path, rng.poisson(means).astype(np.float32))
+    np.save(
+        path.with_suffix(".xy.npy"), np.column_stack([X + 1, Y + 1] + ([] if z is None else [z]))
+    )
+    np.save(path.with_suffix(".mz.npy"), MZ)
+    return path
+
+
+class Reader(unittest.TestCase):
+    """Opens reports, and fails on any error, dialog or request."""
+
+    @classmethod
+    def setUpClass(cls):
+        playwright = cls.enterClassContext(sync_playwright())
+        cls.browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        cls.addClassCleanup(cls.browser.close)
+
+    def setUp(self):
+        self.folder = Path(self.enterContext(tempfile.TemporaryDirectory()))
+        self.page = self.enterContext(
+            self.browser.new_page(viewport={"width": 1366, "height": 768})
+        )
+        self.trouble = []
+        self.opened = set()
+        self.page.on("console", lambda message: self.trouble.append(message.text))
+        self.page.on("pageerror", lambda error: self.trouble.append(str(error)))
+        self.page.on("dialog", lambda dialog: (self.trouble.append("a dialog"), dialog.dismiss()))
+        self.page.on(
+            "request", lambda sent: sent.url in self.opened or self.trouble.append(sent.url)
+        )
+
+    def tearDown(self):
+        self.assertEqual(self.trouble, [])
+
+    def ionfold(self, *words):
+        subprocess.run([PROGRAM, *map(str, words), "--quiet"], check=True, cwd=self.folder)
+
+    def open(self, name):
+        url = (self.folder / name / "report.html").as_uri()
+        self.opened.add(url)
+        self.page.goto(url)
+        expect(self.page.locator("#explore")).to_be_visible()
+
+    def report(self, *words):
+        self.ionfold(*words, "--out", "out", "--report")
+        self.open("out")
+        expect(self.page.locator("#details")).to_be_hidden()
+
+    def picture(self, name):
+        """The canvas as lines x columns x RGB."""
+        width, values = self.page.evaluate(
+            """async (name) => {
+                for (const _ of [1, 2]) await new Promise(requestAnimationFrame);
+                const { width, height } = document.getElementById(name);
+                const context = new OffscreenCanvas(width, height).getContext("2d");
+                context.drawImage(document.getElementById(name), 0, 0);
+                const { data } = context.getImageData(0, 0, width, height);
+                return [width, Array.from(data, (byte) => String.fromCharCode(byte)).join("")];
+            }""",
+            name,
+        )
+        return (
+            np.frombuffer(values.encode("latin-1"), np.uint8)
+            .reshape(-1, width, 4)[..., :3]
+            .astype(int)
+        )
+
+    def tissue_frame(self):
+        """The corner of the image on its canvas, and the width of a pixel."""
+        picture = self.picture("tissue")
+        lines, columns = np.nonzero((picture != picture[0, 0]).any(2))
+        return columns.min(), lines.min(), (np.ptp(columns) + 1) / SIDE
+
+    def tissue_colors(self):
+        left, top, size = self.tissue_frame()
+        return self.picture("tissue")[
+            (top + size * (Y + 0.5)).astype(int), (left + size * (X + 0.5)).astype(int)
+        ]
+
+    def drag(self, name, corners):
+        box = self.page.locator(f"#{name}").bounding_box()
+        for i, (x, y) in enumerate(corners):
+            self.page.mouse.move(box["x"] + float(x), box["y"] + float(y))
+            if i == 0:
+                self.page.mouse.down()
+        self.page.mouse.up()
+
+    def lasso_tissue(self, corners):
+        left, top, size = self.tissue_frame()
+        self.drag("tissue", [(left + size * x, top + size * y) for x, y in corners])
+
+    def export(self):
+        with self.page.expect_download() as download:
+            self.page.click("#export")
+        download.value.save_as(self.folder / "selection.npy")
+        return np.load(self.folder / "selection.npy").astype(bool)
+
+
+def box(left, top, right, bottom):
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]
+
+
+class Report(Reader):
+    def test_a_lasso_in_the_tissue_finds_the_marker_and_makes_a_mask(self):
+        section = write_section(self.folder / "a.npy")
+        self.report("embed", section, "--epochs", 100)
+        before = self.tissue_colors()
+        # A concave outline: a box without its top right corner.
+        self.lasso_tissue([(10, 40), (25, 40), (25, 46), (31, 46), (31, 61), (10, 61)])
+        wanted = (X >= 10) & (X < 31) & (Y >= 40) & (Y < 61) & ~((X >= 25) & (Y < 46))
+        np.testing.assert_array_equal(self.export(), wanted)
+        np.testing.assert_array_equal((self.tissue_colors() == before).all(1), wanted)
+
+        first = self.page.locator("#ions .ion").first.locator("td")
+        expect(first.nth(0)).to_have_text(f"{MZ[MARKER]:.4f}")
+        values = np.load(section)[:, MARKER]
+        contrast = (values[wanted].mean() - values[~wanted].mean()) / values.std()
+        self.assertAlmostEqual(float(first.nth(2).inner_text()), contrast, delta=0.03)
+        first.nth(0).click()
+        expect(self.page.locator("#ion-source")).to_have_text("for each pixel")
+        np.testing.assert_array_equal(self.tissue_colors()[:, 1] > 110, DISC)
+
+        self.ionfold("embed", section, "--mask", "selection.npy", "--out", "masked")
+        np.testing.assert_array_equal(np.load(self.folder / "masked/status.npy") != 1, wanted)
+
+    def test_a_lasso_in_the_turned_map_marks_the_same_pixels_in_the_tissue(self):
+        self.report("embed", write_section(self.folder / "a.npy"), "--method", "pca")
+        before, unturned = self.tissue_colors(), self.picture("map")
+        self.drag("map", [(200, 200), (240, 180), (275, 190)])
+        turned = self.picture("map")
+        self.assertTrue((turned != unturned).any())
+
+        # Where the disc lies is seen from what stays lit when it is selected in the tissue.
+        turns = np.linspace(0, 2 * np.pi, 24, endpoint=False)
+        self.lasso_tissue(zip(20.5 + 9 * np.cos(turns), 50.5 + 9 * np.sin(turns), strict=True))
+        lit = (self.picture("map") == turned).all(2) & (turned != turned[0, 0]).any(2)
+        lit[-70:, :70] = False  # The axes.
+        lines, columns = np.nonzero(lit)
+        self.page.click("#clear")
+        self.page.click("#tool-lasso")
+        self.drag(
+            "map", box(columns.min() - 12, lines.min() - 12, columns.max() + 12, lines.max() + 12)
+        )
+        np.testing.assert_array_equal(self.export(), DISC)
+        np.testing.assert_array_equal((self.tissue_colors() == before).all(1), DISC)
+
+    def test_names_stay_text_and_samples_and_planes_are_stepped_through(self):
+        inputs = [
+            write_section(self.folder / f"{MARKUP}.npy"),
+            write_section(self.folder / "b.npy", 1 + Y % 2),
+        ]
+        self.report("segment", *inputs, "--clusters", 3, "--epochs", 50)
+        expect(self.page.locator("#panel option")).to_have_text(
+            ["All 3", f"{MARKUP}.npy", "b.npy, z = 1", "b.npy, z = 2"]
+        )
+        expect(self.page.locator("#details")).to_contain_text(MARKUP)
+        expect(self.page.locator("img")).to_have_count(0)
+        self.page.click("#previous")
+        self.drag("tissue", box(2, 2, 900, 900))
+        wanted = np.concatenate([X < 0, Y % 2 == 1])
+        np.testing.assert_array_equal(self.export(), wanted)
+        self.ionfold(
+            "embed", *inputs, "--mask", "selection.npy", "--method", "pca", "--out", "masked"
+        )
+        np.testing.assert_array_equal(np.load(self.folder / "masked/status.npy") != 1, wanted)
+
+        self.page.locator("#clusters button").nth(2).click()
+        np.testing.assert_array_equal(self.export(), np.load(self.folder / "out/labels.npy") == 2)
+
+    def drill(self):
+        """Runs the command that the page gives, and returns the folder that it writes."""
+        command = self.page.input_value("#command")
+        path = f"{PROGRAM.parent}{os.pathsep}{os.environ['PATH']}"
+        subprocess.run(
+            f"exec 2>/dev/null; {command}", shell=True, check=True, env={**os.environ, "PATH": path}
+        )
+        return max(self.folder.glob("*-drill-*"), key=lambda folder: folder.stat().st_mtime_ns)
+
+    def test_hsne_offers_its_drills_and_gives_the_command_for_a_new_one(self):
+        top = "it's $(top)"
+        self.ionfold(
+            "hsne",
+            write_section(self.folder / "a.npy"),
+            "--scales",
+            3,
+            "--epochs",
+            150,
+            "-o",
+            top,
+            "--report",
+        )
+        self.open(top)
+        labels = np.load(self.folder / top / "labels.npy")
+        views = self.page.locator("#view option")
+        expect(views).to_have_count(2 + int(labels.max()))
+
+        self.lasso_tissue(box(36, 0, 73, 73))
+        right = self.drill()
+        self.assertGreater(np.mean((np.load(right / "labels.npy") >= 0) == (X >= 36)), 0.99)
+
+        self.page.select_option("#view", "1")
+        self.drag("tissue", box(2, 2, 900, 900))
+        shown = self.export()
+        self.assertGreater(np.mean(shown == (labels == 0)), 0.95)
+        deep = self.drill()
+        self.assertGreater(np.mean((np.load(deep / "labels.npy") >= 0) == shown), 0.95)
+        self.open(deep.name)
+        expect(views).to_contain_text(["Overview: scale 2", "Drill 1: scale 1", "Drill 2: scale 0"])
+
+    def test_a_cohort_shows_its_patients(self):
+        self.ionfold("phantom", "cohort", "--patients", 6, "--size", 12, "--out", "cohort")
+        table = self.folder / "cohort/patients.csv"
+        rows = list(csv.reader(table.read_text("utf-8").splitlines()))
+        rows[1][0] = name = f"</script>{MARKUP} Zoë @DATA@"
+        with table.open("w", newline="", encoding="utf-8") as file:
+            csv.writer(file).writerows(rows)
+        self.report("cohort", table, "--method", "pca", "--clusters", 3)
+        expect(self.page.locator("#panel option").nth(1)).to_have_text(name)
+        self.page.click("#show-details")
+        expect(self.page.get_by_role("cell", name=name, exact=True)).to_be_visible()
+        findings = json.loads((self.folder / "out/cohort.json").read_text("utf-8"))
+        expect(self.page.locator(".figure").last).to_contain_text(
+            f"{findings['validation']['p_value']:.3f}"
+        )
+
+    def test_a_search_without_positions_shows_its_options_warnings_and_scores(self):
+        np.save(self.folder / "a.npy", np.load(write_section(self.folder / "b.npy"))[::10])
+        self.report("tune", "a.npy", "--trials", 2, "--dims", 2, "--seed", 4711)
+        expect(self.page.locator("#tissue")).to_be_hidden()
+        self.drag("map", box(2, 2, 1300, 700))
+        self.assertTrue(self.export().all())
+        self.page.click("#show-details")
+        expect(self.page.locator(".warning").last).to_contain_text("no pixel positions")
+        expect(self.page.get_by_role("row", name="seed 4711")).to_be_visible()
+        self.ionfold("score", "a.npy", "-e", "out/embedding.npy", "-o", "scores")
+        scores = json.loads((self.folder / "scores/scores.json").read_text("utf-8"))
+        expect(self.page.locator(".figure b").first).to_have_text(
+            f"{scores['trustworthiness']:.3f}"
+        )
+
+
+if __name__ == "__main__":
+    unittest.main()

@@ -6,6 +6,7 @@
 #include "ionfold/core/types.hpp"
 #include "ionfold/neighbors/cells.hpp"
 #include "ionfold/neighbors/panels.hpp"
+#include "ionfold/neighbors/shortlists.hpp"
 #include "ionfold/neighbors/sketch.hpp"
 #include <limits>
 
@@ -69,23 +70,10 @@ public:
 
     /// The candidates of a query with their estimated squared distances, best first.
     void candidates(std::size_t query, std::vector<Neighbor>& out) const {
-        out.clear();
-        for (std::size_t i = 0; i < plan_.candidates; ++i) {
-            if (const Key key = keys_[(query * plan_.candidates) + i]; key != unused) {
-                out.push_back({static_cast<Index>(key), square_of(key)});
-            }
-        }
+        lists_.copy(query, out);
     }
 
 private:
-    /// The bits of a squared distance above those of a point, which sort as the pair does.
-    using Key = std::uint64_t;
-    static constexpr Key unused = (Key{std::bit_cast<std::uint32_t>(infinity)} << 32U) | no_index;
-
-    static float square_of(Key key) {
-        return std::bit_cast<float>(static_cast<std::uint32_t>(key >> 32U));
-    }
-
     struct Visitor {
         std::uint32_t query;
         std::uint32_t depth;
@@ -94,7 +82,7 @@ private:
     void start(std::span<const Index> queries, const ScanPlan& plan) {
         queries_ = queries;
         plan_ = plan;
-        keys_.assign(queries.size() * plan.candidates, unused);
+        lists_.reset(queries.size(), plan.candidates);
         worst_.assign(queries.size(), infinity);
         spent_.assign(queries.size(), 0);
         to_centres_.resize(QueryTile::height * queries.size());
@@ -181,24 +169,23 @@ private:
 
     [[gnu::noinline]] void keep(std::size_t query, std::size_t panel, std::uint32_t set,
                                 const float* squares) {
-        const std::span<Key> keys(&keys_[query * plan_.candidates], plan_.candidates);
+
         for (; set != 0; set &= set - 1) {
             const auto lane = static_cast<std::size_t>(std::countr_zero(set));
             const Index point = cells_->point_of_slot[(panel * Panels::width) + lane];
             if (point != queries_[query]) {
-                const float square = squares[lane] > 0 ? squares[lane] : 0.0F;
-                insert_sorted(keys, (Key{std::bit_cast<std::uint32_t>(square)} << 32U) | point);
+                lists_.offer(query, point, squares[lane]);
             }
         }
-        worst_[query] = square_of(keys.back());
-        bounds_[query] = square_of(keys[plan_.neighbors - 1]);
+        worst_[query] = lists_.estimate(query, plan_.candidates - 1);
+        bounds_[query] = lists_.estimate(query, plan_.neighbors - 1);
     }
 
     const Sketch* sketch_;
     const Cells* cells_;
     std::span<const Index> queries_;
     ScanPlan plan_;
-    std::vector<Key> keys_;
+    Shortlists lists_;
     std::vector<float> worst_, bounds_, to_centres_;
     std::vector<std::size_t> spent_, places_;
     std::vector<Neighbor> order_;

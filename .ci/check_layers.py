@@ -1,4 +1,4 @@
-"""Check that includes point only downward, and that only io/ touches files."""
+"""Check that includes point only downward, only io/ touches files, and no header is left out."""
 
 import re
 import sys
@@ -43,11 +43,20 @@ def problems(header: str, text: str) -> list[str]:
     return found
 
 
+def unreached(headers: dict[str, str]) -> list[str]:
+    left = dict(headers)
+    waiting = ["ionfold/ionfold.hpp", "ionfold/io.hpp"]
+    while waiting:
+        waiting += re.findall(r'#include "(.+)"', left.pop(waiting.pop(), ""))
+    return [f"{header} is included by neither ionfold.hpp nor io.hpp" for header in left]
+
+
 def main() -> None:
     headers = {
         p.relative_to(ROOT).as_posix(): p.read_text("utf-8") for p in sorted(ROOT.rglob("*.hpp"))
     }
-    if found := [line for header, text in headers.items() for line in problems(header, text)]:
+    found = [line for header, text in headers.items() for line in problems(header, text)]
+    if found := found + unreached(headers):
         sys.exit("\n".join(found))
 
 

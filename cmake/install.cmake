@@ -33,4 +33,12 @@ write_basic_package_version_file(ionfold-config-version.cmake COMPATIBILITY AnyN
                                  ARCH_INDEPENDENT)
 install(FILES cmake/use-headers.cmake ${PROJECT_BINARY_DIR}/ionfold-config.cmake
               ${PROJECT_BINARY_DIR}/ionfold-config-version.cmake DESTINATION ${package_dir})
-install(FILES LICENSE DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(FILES LICENSE README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR TGZ)
+  set(CPACK_SOURCE_GENERATOR TGZ)
+  set(CPACK_SOURCE_IGNORE_FILES "/[.]git/" "^${PROJECT_SOURCE_DIR}/(build[^/]*|results)/" "_cache/")
+  include(CPack)
+endif()

@@ -4,6 +4,15 @@ ionfold_use_headers(ionfold_doctest PACKAGE doctest TARGET doctest::doctest MINI
 
 # One binary from one unity file, because most of a test file's compile time is the library's.
 file(GLOB tests CONFIGURE_DEPENDS */*_test.cpp)
+
+# The C++ blocks of the manual join them.
+file(GLOB pages CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/docs/*.md)
+set(blocks ${CMAKE_CURRENT_BINARY_DIR}/doc_blocks.cpp)
+add_custom_command(OUTPUT ${blocks} DEPENDS ${pages} docs/blocks.cmake
+  COMMAND ${CMAKE_COMMAND} -DFOLDER=${PROJECT_SOURCE_DIR}/docs -DOUT=${blocks}
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/docs/blocks.cmake VERBATIM)
+list(APPEND tests ${blocks})
+
 add_executable(ionfold_tests support/main.cpp support/allocations.cpp ${tests})
 set_target_properties(ionfold_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(${tests} PROPERTIES UNITY_GROUP tests)
@@ -47,16 +56,24 @@ endforeach()
 # Gigabytes, though of zeros; too slow under a sanitizer.
 add_test(NAME large COMMAND ionfold_tests --test-suite=large)
 
-# Public data that is not part of the project; see docs/development.md.
+add_test(NAME docs_code COMMAND ionfold_tests --test-suite=docs)
+set_tests_properties(docs_code PROPERTIES FAIL_REGULAR_EXPRESSION "test cases: +0 \\|")
+
+# Public data that is not part of the project; see docs/contributing.md.
 add_test(NAME real_data COMMAND ionfold_tests --test-suite=real_data)
 set_tests_properties(real_data PROPERTIES LABELS suite SKIP_REGULAR_EXPRESSION "test cases: +0 \\|")
 
-# Skipped unless that Python has pyimzML, as the one that CI sets up does.
+# Skipped unless that Python has their packages, as the one that CI sets up does.
 find_program(IONFOLD_PYTHON python3 HINTS ${PROJECT_SOURCE_DIR}/build-python/bin NO_CACHE)
 if(IONFOLD_PYTHON)
-  add_test(NAME pyimzml COMMAND ${IONFOLD_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/io/pyimzml_test.py
-                                $<TARGET_FILE:ionfold_cli>)
-  set_tests_properties(pyimzml PROPERTIES SKIP_RETURN_CODE 77)
+  function(add_python_test name script)
+    add_test(NAME ${name} COMMAND ${IONFOLD_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/${script}
+                                  $<TARGET_FILE:ionfold_cli>)
+    set_tests_properties(${name} PROPERTIES SKIP_RETURN_CODE 77)
+  endfunction()
+  add_python_test(pyimzml io/pyimzml_test.py)
+  add_python_test(report report/report_test.py)
+  add_python_test(docs_commands docs/commands_test.py)
 endif()
 
 if(NOT MSVC)

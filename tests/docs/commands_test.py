@@ -1,0 +1,80 @@
+"""The `ionfold` commands of each page in docs/ run, and the manual's links lead somewhere.
+
+usage: commands_test.py PROGRAM
+"""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+try:
+    import numpy as np
+except ImportError:
+    print("skipped: NumPy is not installed")
+    sys.exit(77)
+
+PROGRAM = Path(sys.argv[1]).resolve()
+ROOT = Path(__file__).resolve().parents[2]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+# What keeps the long commands short.
+SHORTER = {
+    "phantom cohort": "--patients 6 --size 12",
+    "inglese2017": "--dry-run",
+    " tune ": "--trials 3",
+}
+
+
+def run(command, folder):
+    for part, more in SHORTER.items():
+        command = command.replace("--out", f"{more} --out") if part in command else command
+    subprocess.run(
+        [PROGRAM, *shlex.split(command, comments=True)[1:], "-q"], check=True, cwd=folder
+    )
+
+
+def write_inputs(folder):
+    run("ionfold phantom circles --size 48 --channels 200 --peaks 10 --out section.imzML", folder)
+    run("ionfold convert section.imzML --out spectra.npy", folder)
+    rows, xy = np.load(folder / "spectra.npy"), np.load(folder / "spectra.xy.npy")[:, :2]
+    np.save(folder / "map.npy", rows[:, :3])
+    np.save(folder / "selection.npy", np.arange(10_000) < 2000)
+    np.save(folder / "stack.npy", np.vstack([rows, rows]))
+    np.save(folder / "stack.xy.npy", [[x, y, z] for z in (1, 2) for x, y in xy])
+    run("ionfold convert stack.npy --out stack.imzML", folder)
+    for name in ("first", "second", "huge"):
+        run(f"ionfold convert section.imzML --out {name}.imzML", folder)
+
+
+def check_links(page):
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), f"{page.name} links to {target}"
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
+            anchors = [re.sub(r"[^\w -]", "", one).lower().replace(" ", "-") for one in headings]
+            assert anchor in anchors, f"{page.name} links to {target}#{anchor}"
+
+
+def main():
+    count = 0
+    with tempfile.TemporaryDirectory() as name:
+        inputs = Path(name, "inputs")
+        inputs.mkdir()
+        write_inputs(inputs)
+        for page in PAGES:
+            check_links(page)
+            folder = shutil.copytree(inputs, Path(name, page.stem))
+            for block in re.findall(r"```sh\n(.*?)```", page.read_text("utf-8"), re.S):
+                for command in re.findall(r"^ionfold .*", block, re.M):
+                    run(command, folder)
+                    count += 1
+    assert count > 20, "the commands were not found"
+
+
+if __name__ == "__main__":
+    main()

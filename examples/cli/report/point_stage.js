@@ -3,6 +3,10 @@
 import { Stage } from "./stage.js";
 
 const BACKGROUND = 0xff2a2019;
+const OUTLINE = 0xffe0d8d0;
+
+const isDark = (color) =>
+  3 * (color & 255) + 6 * ((color >> 8) & 255) + ((color >> 16) & 255) < 800;
 
 /** A quarter of the brightness, without the hue. */
 function dimmed(color) {
@@ -120,7 +124,7 @@ export class PointStage extends Stage {
   /** Selected points lie over the others. `shown` gets the point that each pixel shows. */
   paint() {
     const { width, height } = this.canvas;
-    const { view, selected, count, colors, dimRest } = this.state;
+    const { view, selected, dimRest } = this.state;
     const half = this.project() / 2;
     if (this.picture?.width !== width || this.picture.height !== height) {
       this.picture = new ImageData(width, height);
@@ -144,12 +148,22 @@ export class PointStage extends Stage {
         }
       }
     }
-    const pixels = new Uint32Array(this.picture.data.buffer).fill(BACKGROUND);
+  }
+
+  /** Colours what is shown. A selection stands out by its hue, and where it is dark by an outline. */
+  shade() {
+    const { view, selected, count, colors, dimRest } = this.state;
+    const { shown, picture } = this;
+    const pixels = new Uint32Array(picture.data.buffer).fill(BACKGROUND);
+    const isLit = (point) => point >= 0 && (!dimRest || count === 0 || selected[view.rows[point]]);
     for (let at = 0; at < shown.length; ++at) {
-      const i = shown[at];
-      if (i >= 0)
-        pixels[at] =
-          dimRest && count > 0 && !selected[view.rows[i]] ? dimmed(colors[i]) : colors[i];
+      if (shown[at] >= 0)
+        pixels[at] = isLit(shown[at]) ? colors[shown[at]] : dimmed(colors[shown[at]]);
+    }
+    const steps = [-1, 1, -picture.width, picture.width];
+    for (let at = 0; at < shown.length && dimRest && count > 0; ++at) {
+      if (!isLit(shown[at]) || !isDark(pixels[at])) continue;
+      for (const step of steps) if (!isLit(shown[at + step])) pixels[at + step] = OUTLINE;
     }
   }
 
@@ -157,7 +171,10 @@ export class PointStage extends Stage {
   decorate() {}
 
   draw() {
-    if (this.stale) this.paint();
+    if (this.stale) {
+      this.paint();
+      this.shade();
+    }
     const { context } = this;
     context.putImageData(this.picture, 0, 0);
     context.font = `${11 * devicePixelRatio}px sans-serif`;

@@ -93,7 +93,7 @@ export class ScatterStage extends PointStage {
       depth[i] = near[0] * a + near[1] * b + near[2] * c;
     }
     return Math.round(
-      devicePixelRatio * Math.min(Math.max(220 * Math.sqrt(this.zoom / x.length), 1), 4),
+      devicePixelRatio * Math.min(Math.max(300 * Math.sqrt(this.zoom / x.length), 1), 4),
     );
   }
 

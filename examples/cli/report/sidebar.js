@@ -12,7 +12,7 @@ function ionRow(explorer, { channel, contrast, ratio }, strongest) {
   meter.style.width = `${(60 * contrast) / strongest}px`;
   const row = tableRow("td", [
     button,
-    ratio >= 0 && ratio < Infinity ? `×${ratio < 100 ? ratio.toFixed(2) : rounded(ratio)}` : "–",
+    ratio >= 0 && ratio < Infinity ? `×${ratio < 10 ? ratio.toFixed(2) : rounded(ratio)}` : "–",
     element("span", {}, contrast.toFixed(2), meter),
   ]);
   row.className = "ion";

@@ -1,7 +1,7 @@
 """Compile each public header alone, under GCC and Clang, with warnings as errors.
 
-Those that hold only `detail` are compiled as parts of them. To save time, a header that includes
-one of BASES starts from that one precompiled; it sees nothing that it would not see anyway.
+Those that hold only `detail` are compiled as parts of them. To save time, headers form groups, and
+what all of a group include is precompiled; none sees anything that it would not see anyway.
 """
 
 import os
@@ -18,15 +18,19 @@ COMPILERS = {"g++": ".gch", "clang++-19": ".pch"}
 FLAGS = ["-std=c++20", "-Wall", "-Wextra", "-Wconversion", "-Werror"]
 FLAGS += [f"-I{ROOT}", "-isystem", "/usr/include/eigen3"]
 
-# The first that fits is taken.
-BASES = [
-    "ionfold/model/model.hpp",
-    "ionfold/neighbors/auto.hpp",
-    "ionfold/metric/points.hpp",
-    "ionfold/io/staged_files.hpp",
-    "ionfold/core/simd.hpp",
-    "ionfold/core/job.hpp",
-    "ionfold/core/error.hpp",
+# A header joins the first group of which it includes all.
+GROUPS = [
+    ("model/model",),
+    ("neighbors/auto",),
+    ("metric/points",),
+    ("io/staged_files",),
+    ("core/vector_math", "core/job", "core/matrix", "core/dataset"),
+    ("core/simd", "core/job", "core/matrix"),
+    ("core/simd", "core/rows"),
+    ("core/simd",),
+    ("core/job",),
+    ("core/error",),
+    (),
 ]
 
 
@@ -42,33 +46,47 @@ def is_public(text: str) -> bool:
     return not all("detail" in name for name in re.findall(r"^namespace (\S+)", text, re.M) or [""])
 
 
-def compile_one(compiler: str, header: str, folder: Path) -> bool:
-    def stub(name: str) -> Path:
-        return folder / f"{compiler}-{name.replace('/', '-')}"
+def group_of(header: str) -> tuple[str, ...]:
+    return next(g for g in GROUPS if {f"ionfold/{name}.hpp" for name in g} <= closure(header))
 
-    stub(header).write_text(f"#include <{header}>\n", "utf-8")
-    if header in BASES:
-        mode = ["-x", "c++-header", "-o", f"{stub(header)}{COMPILERS[compiler]}"]
-        mode += ["-fpch-instantiate-templates"] if "clang" in compiler else []
-    else:
-        fitting = [base for base in BASES if base in closure(header)]
-        mode = ["-fsyntax-only", "-x", "c++"]
-        mode += ["-Winvalid-pch", "-include", str(stub(fitting[0]))] if fitting else []
-    return subprocess.run([compiler, *FLAGS, *mode, stub(header)], check=False).returncode == 0
+
+def check_group(compiler: str, headers: list[str]) -> bool:
+    def passes(*words: object) -> bool:
+        return subprocess.run([compiler, *FLAGS, *map(str, words)], check=False).returncode == 0
+
+    with tempfile.TemporaryDirectory() as folder:
+        common, alone = Path(folder, "common.hpp"), Path(folder, "alone.cpp")
+        # The widest first, so that a header that is in here itself still has to stand alone.
+        shared = sorted(
+            frozenset.intersection(*map(closure, headers)), key=lambda h: (-len(closure(h)), h)
+        )
+        common.write_text(
+            "".join(f"#include <{h}>\n" for h in shared if "macros" not in h), "utf-8"
+        )
+        early = ["-fpch-instantiate-templates"] if "clang" in compiler else []
+        results = [
+            passes("-x", "c++-header", *early, "-o", f"{common}{COMPILERS[compiler]}", common)
+        ]
+        for header in headers:
+            alone.write_text(f"#include <{header}>\n", "utf-8")
+            results.append(passes("-fsyntax-only", "-Winvalid-pch", "-include", common, alone))
+    return all(results)
 
 
 def main() -> None:
-    paths = [path for path in sorted(ROOT.rglob("*.hpp")) if is_public(path.read_text("utf-8"))]
-    public = [path.relative_to(ROOT).as_posix() for path in paths]
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(os.cpu_count()) as pool:
-        for headers in (BASES, [header for header in public if header not in BASES]):
-            jobs = [
-                pool.submit(compile_one, compiler, header, Path(folder))
-                for header in headers
-                for compiler in COMPILERS
-            ]
-            if False in [job.result() for job in jobs]:
-                sys.exit("a header does not compile alone")
+    groups: dict[tuple[str, ...], list[str]] = {}
+    for path in sorted(ROOT.rglob("*.hpp")):
+        if is_public(path.read_text("utf-8")):
+            header = path.relative_to(ROOT).as_posix()
+            groups.setdefault(group_of(header), []).append(header)
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        jobs = [
+            pool.submit(check_group, compiler, headers)
+            for headers in sorted(groups.values(), key=len, reverse=True)
+            for compiler in COMPILERS
+        ]
+    if not all(job.result() for job in jobs):
+        sys.exit("a header does not compile alone")
 
 
 if __name__ == "__main__":

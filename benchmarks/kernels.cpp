@@ -87,7 +87,7 @@ void peak_floats(benchmark::State& state) {
     const Matrix seeds = random_matrix(2, detail::simd::lanes);
     measure(state, std::size_t{1000} * 12 * detail::simd::lanes, [&] {
         const Floats factor = detail::simd::load(seeds.data());
-        std::array<Floats, 12> sums;
+        std::array<Floats, 12> sums{};
         detail::simd::unroll<12>([&](std::size_t i) { sums[i] = factor + static_cast<float>(i); });
         for (int turn = 0; turn < 1000; ++turn) {
             detail::simd::unroll<12>(

@@ -213,7 +213,7 @@ Mapped run_method(const EmbedOptions& options, const Preprocessed& input, const 
     const Dataset& data = input.data();
     const auto run = [&](const auto& method) -> Mapped {
         if (!options.save_model) {
-            return {method.embed(data.spectra, context)};
+            return {method.embed(data, context)};
         }
         auto [model, map] = fit(method, input, {.seed = options.seed}, context);
         return {std::move(map), std::move(model)};
@@ -263,7 +263,7 @@ hsne::Built build_hierarchy(const HsneOptions& options, const Dataset& data,
                             const Context& context) {
     hsne::Options chosen = hierarchy_options(options);
     chosen.metric = fit_metric(options.embed.metric, data, context);
-    return hsne::build(data.spectra, chosen, context);
+    return hsne::build(data, chosen, context);
 }
 
 Result run_layout(const EmbedOptions& options, const hsne::Hierarchy& hierarchy,

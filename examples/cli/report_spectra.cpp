@@ -69,8 +69,9 @@ std::vector<std::size_t> list_ions(const Matrix& means, std::span<const std::siz
     const auto worth = [&](std::size_t i) {
         return between[i] / all.deviation[i] / std::sqrt(all.deviation[i]);
     };
-    std::stable_sort(ions.begin(), ions.end(),
-                     [&](std::size_t a, std::size_t b) { return worth(a) > worth(b); });
+    std::sort(ions.begin(), ions.end(), [&](std::size_t a, std::size_t b) {
+        return std::pair(-worth(a), a) < std::pair(-worth(b), b);
+    });
     return ions;
 }
 
@@ -106,10 +107,10 @@ Json summarize_spectra(const Dataset& data, std::span<const Index> group_of, std
             ++sizes[group];
         }
     }
-    const Job job(context);
+
     const AnyRows spectra = preprocess::mask(data.spectra, std::move(keep));
     const preprocess::ChannelStatistics all = preprocess::channel_statistics(spectra, context);
-    const Matrix means = stats::group_means(spectra, group_of, sizes.size(), job);
+    const Matrix means = stats::group_means(spectra, group_of, sizes.size(), context);
     std::vector<std::size_t> ions = list_ions(means, sizes, all);
 
     Json json{{"groups", means.rows()}, {"mz", data.mz}, {"ions", ions}};
@@ -129,7 +130,7 @@ Json summarize_spectra(const Dataset& data, std::span<const Index> group_of, std
     const std::size_t room = (bytes - std::min(bytes, means.values().size())) / group_of.size();
     const bool exact = *std::max_element(sizes.begin(), sizes.end()) <= 1;
     ions.resize(exact ? 0 : std::min(ions.size(), std::max<std::size_t>(room, 8)));
-    json["images"] = pack_images(spectra, ions, job);
+    json["images"] = pack_images(spectra, ions, Job(context));
     return json;
 }
 

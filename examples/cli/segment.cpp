@@ -76,7 +76,7 @@ void segment_command(const SegmentOptions& options, Console& console) {
         write_clusters(out, options.embed, options.ions, data, membership, found.labels, context);
     io::write_text(
         out / "mean-spectra.csv",
-        means_table(stats::group_means(data.spectra, found.labels, found.clusters, Job(context)),
+        means_table(stats::group_means(data.spectra, found.labels, found.clusters, context),
                     data.mz));
     seconds["segment"] = console.seconds() - before;
 

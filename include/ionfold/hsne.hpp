@@ -153,6 +153,10 @@ inline Built build(const AnyRows& data, const Options& options = {}, const Conte
     return {{std::move(map), std::move(first), std::move(scales)}, job.report()};
 }
 
+inline Built build(const Dataset& data, const Options& options = {}, const Context& context = {}) {
+    return build(data.spectra, options, context);
+}
+
 /// Begins the map of a view with any layout, from the view's positions. The run's rows are the
 /// view's places.
 template <layout::Layout Layout = layout::GradientDescent<>>

@@ -17,7 +17,7 @@ inline Result pca(const AnyRows& data, const Pca& options = {}, const Context& c
 }
 
 inline Result pca(const Dataset& data, const Pca& options = {}, const Context& context = {}) {
-    return options.embed(data.spectra, context);
+    return options.embed(data, context);
 }
 
 } // namespace ionfold

@@ -42,8 +42,7 @@ UmapPlus<metric::Any, Dims> make_umap_plus(const UmapPlusOptions& options = {}) 
             .keep_graph = plain.keep_graph};
 }
 
-/// UMAPLUS in one call: `umap_plus({.spectra = rows, .positions = pixels}, {.spatial_weight =
-/// 0.3F})`.
+/// UMAPLUS in one call: `umap_plus(dataset, {.spatial_weight = 0.3F})`.
 template <std::size_t Dims = 3>
 Result umap_plus(const Dataset& data, const UmapPlusOptions& options = {},
                  const Context& context = {}) {

@@ -38,12 +38,13 @@ def run(command, folder):
 
 
 def write_inputs(folder):
-    run("ionfold phantom circles --size 48 --channels 200 --peaks 10 --out section.imzML", folder)
+    run("ionfold phantom circles --size 48 --channels 700 --peaks 10 --out section.imzML", folder)
     run("ionfold convert section.imzML --out spectra.npy", folder)
     rows, xy = np.load(folder / "spectra.npy"), np.load(folder / "spectra.xy.npy")[:, :2]
     np.save(folder / "map.npy", rows[:, :3])
     np.save(folder / "selection.npy", np.arange(10_000) < 2000)
     np.save(folder / "stack.npy", np.vstack([rows, rows]))
+    shutil.copy(folder / "spectra.mz.npy", folder / "stack.mz.npy")
     np.save(folder / "stack.xy.npy", [[x, y, z] for z in (1, 2) for x, y in xy])
     run("ionfold convert stack.npy --out stack.imzML", folder)
     for name in ("first", "second", "huge"):
@@ -51,7 +52,8 @@ def write_inputs(folder):
 
 
 def check_links(page):
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+    prose = re.sub(r"```.*?```", "", page.read_text("utf-8"), flags=re.S)
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", prose):
         path = page.parent / target if target else page
         assert path.exists(), f"{page.name} links to {target}"
         if anchor:

@@ -197,7 +197,7 @@ inline Subpopulations find_subpopulations(const Dataset& data, const Method& met
     }
     const Job job(context, options.seed);
     const Matrix means = stats::group_means(detail::compared_spectra(data, options), groups,
-                                            counts.values().size(), job);
+                                            counts.values().size(), context);
     found.ions.resize(clusters);
     job.parallel_for("finding ions", clusters, 1, [&](const Chunk& chunk) {
         Context alone = context;

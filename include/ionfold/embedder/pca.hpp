@@ -2,6 +2,7 @@
 
 #include "ionfold/core/access.hpp"
 #include "ionfold/core/context.hpp"
+#include "ionfold/core/dataset.hpp"
 #include "ionfold/core/error.hpp"
 #include "ionfold/core/job.hpp"
 #include "ionfold/core/matrix.hpp"
@@ -112,6 +113,9 @@ struct Pca {
     /// The coordinates of the data under its own fit.
     [[nodiscard]] Result embed(const AnyRows& data, const Context& context = {}) const {
         return parts(data, context).second;
+    }
+    [[nodiscard]] Result embed(const Dataset& data, const Context& context = {}) const {
+        return embed(data.spectra, context);
     }
 
 private:

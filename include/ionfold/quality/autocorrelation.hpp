@@ -139,7 +139,7 @@ struct ShiftCurves {
 
 /// Smets's curves. A faithful map loses its autocorrelation as the spectra lose their similarity.
 inline ShiftCurves shift_curves(const Points& points, const Matrix& embedding,
-                                const ShiftOptions& options, const Job& job) {
+                                const ShiftOptions& options = {}, const Job& job = {}) {
     options.validate();
     const RowMap& map = points.row_map();
     detail::require_geometry(points.geometry(), map.rows(), "the autocorrelation");

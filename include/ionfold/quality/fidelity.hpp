@@ -115,7 +115,7 @@ struct FidelityOptions {
 
 /// From 0 to 1: how near in the data the neighbours in the map are, by rank. Chance gives 0.5.
 inline double trustworthiness(const Points& points, const Matrix& embedding,
-                              const FidelityOptions& options, const Job& job) {
+                              const FidelityOptions& options = {}, const Job& job = {}) {
     options.validate();
     const Matrix positions =
         detail::near_unit_size(detail::positions_of_points(embedding, points.row_map()));
@@ -144,7 +144,7 @@ inline double trustworthiness(const Points& points, const Matrix& embedding,
 /// Spearman's correlation between the distances in the data and in the map, over all pairs of the
 /// probes, of which it takes 4,096 at the most.
 inline double distance_correlation(const Points& points, const Matrix& embedding,
-                                   const FidelityOptions& options, const Job& job) {
+                                   const FidelityOptions& options = {}, const Job& job = {}) {
     options.validate();
     const Matrix positions =
         detail::near_unit_size(detail::positions_of_points(embedding, points.row_map()));
@@ -172,7 +172,7 @@ inline double distance_correlation(const Points& points, const Matrix& embedding
 /// for a row that is no point. Both neighbourhoods are as wide as `graph`, a search of the points.
 /// One that ties with the last true neighbour counts. The mean is the neighbour preservation.
 inline std::vector<float> kept_neighbors(const Points& points, const NeighborGraph& graph,
-                                         const Matrix& embedding, const Job& job) {
+                                         const Matrix& embedding, const Job& job = {}) {
     const RowMap& map = points.row_map();
     const Matrix positions = detail::near_unit_size(detail::positions_of_points(embedding, map));
     detail::require_between("the size of the graph", graph.size(), points.size(), points.size());

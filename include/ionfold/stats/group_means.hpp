@@ -14,7 +14,7 @@ namespace ionfold::stats {
 /// The mean spectrum of each of `groups` groups, or zeros if it has no rows. `labels` has a number
 /// for each row, and higher ones, such as `no_index`, are left out.
 inline Matrix group_means(const AnyRows& spectra, std::span<const Index> labels, std::size_t groups,
-                          const Job& job = {}) {
+                          const Context& context = {}) {
     detail::require_one_a_row("labels", labels.size(), spectra.rows());
     std::vector<std::vector<Index>> members(groups);
     for (Index row = 0; row < labels.size(); ++row) {
@@ -22,6 +22,7 @@ inline Matrix group_means(const AnyRows& spectra, std::span<const Index> labels,
             members[labels[row]].push_back(row);
         }
     }
+    const Job job(context);
     Matrix means(groups, spectra.channels());
     job.parallel_for("mean spectra", groups, 1, [&](const Chunk& chunk) {
         const std::vector<Index>& rows = members[chunk.begin];

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ionfold/core/dataset.hpp"
 #include "ionfold/embedder/run.hpp"
 #include "ionfold/vae/adam.hpp"
 #include "ionfold/vae/autoencoder.hpp"
@@ -280,6 +281,10 @@ struct Vae {
         return detail::Access::make<Training>(data, options, std::move(job));
     }
 
+    [[nodiscard]] Training start(const Dataset& data, const Context& context = {}) const {
+        return start(data.spectra, context);
+    }
+
     [[nodiscard]] Autoencoder fit(const AnyRows& data, const Context& context = {}) const {
         Training training = start(data, context);
         training.step(training.batches());
@@ -288,6 +293,9 @@ struct Vae {
 
     [[nodiscard]] Result embed(const AnyRows& data, const Context& context = {}) const {
         return start(data, context).finish();
+    }
+    [[nodiscard]] Result embed(const Dataset& data, const Context& context = {}) const {
+        return embed(data.spectra, context);
     }
 };
 

@@ -60,9 +60,8 @@ def main() -> None:
         turning = statistics.median(drag(page, "#map", [(i / 12, 0.5) for i in range(1, 11)]))
         lasso = drag(page, "#tissue", [(0.2, 0.2), (0.7, 0.3), (0.6, 0.8), (0.3, 0.7)])[-1]
         print("| MB | Seconds to make | Seconds to open | ms to turn | ms for a lasso |")
-        print(
-            f"| {report.stat().st_size / 1e6:.1f} | {making:.1f} | {opening:.1f} | {turning:.0f} | {lasso:.0f} |"
-        )
+        size = report.stat().st_size / 1e6
+        print(f"| {size:.1f} | {making:.1f} | {opening:.1f} | {turning:.0f} | {lasso:.0f} |")
 
 
 if __name__ == "__main__":

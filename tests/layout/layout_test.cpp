@@ -1,6 +1,7 @@
 #include "support/data.hpp"
 #include "support/files.hpp"
 #include "support/reference_layout.hpp"
+#include <ionfold/affinity/symmetrize.hpp>
 #include <set>
 
 #include <ionfold/ionfold.hpp>
@@ -117,6 +118,35 @@ TEST_CASE("the order by region holds each point once, in boxes that do not overl
         area += (*sides[0].rbegin() - *sides[0].begin()) * (*sides[1].rbegin() - *sides[1].begin());
     }
     CHECK(area <= 1);
+}
+
+TEST_CASE("of so many points that they are ordered by region, each still follows its own edges") {
+    constexpr std::size_t size = 300'010;
+    NeighborGraph pairs(size, 1);
+    Matrix ones(size, 1);
+    Matrix first(size, 2);
+    for (Index point = 0; point < size; ++point) {
+        pairs.slots(point)[0].index = point ^ 1U;
+        ones(point, 0) = 1;
+        first(point, 0) = 100 * Random(1).uniform(point / 2);
+        first(point, 1) = (100 * Random(2).uniform(point / 2)) + static_cast<float>(point % 2);
+    }
+    const Job job;
+    const auto mean = [](float a, float b) { return (a + b) / 2; };
+    auto state =
+        layout::NegativeSampling<2, layout::CauchyKernel>{
+            .epochs = 3, .learning_rate = 0.05F, .negative_rate = 0, .start_extent = 0}
+            .start(affinity::symmetrize(pairs, ones, mean, job), first, job);
+    while (state.epoch() < state.epochs()) {
+        state.step(job);
+    }
+    const Matrix last = state.positions();
+    std::size_t wrong = 0;
+    for (std::size_t point = 0; point < size; ++point) {
+        const float inward = (last(point, 1) - first(point, 1)) * (point % 2 == 0 ? 1.0F : -1.0F);
+        wrong += last(point, 0) == first(point, 0) && inward > 0.03F && inward < 0.5F ? 0U : 1U;
+    }
+    CHECK(wrong == 0);
 }
 
 TEST_CASE("each edge gets its turns in proportion to its weight") {

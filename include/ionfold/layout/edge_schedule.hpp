@@ -26,7 +26,7 @@ namespace ionfold::detail {
 /// Which edges each point follows in each epoch. As in umap-learn an edge's turn comes once an
 /// epoch times its share of the largest weight, so a point takes as many steps as its degree.
 ///
-/// Near points of like degree form a block, one SIMD lane each, and sit side by side in *slots*. A
+/// Points of like degree form a block, one SIMD lane each, and sit side by side in *slots*. A
 /// block cycles through a table whose lines name a neighbour's slot for each lane. A lane that has
 /// fewer steps to take than the block's busiest rests, by naming its own slot.
 class EdgeSchedule {
@@ -121,13 +121,15 @@ private:
         std::size_t stride = 0;
     };
 
-    /// Points that are sorted by degree together.
-    static constexpr std::size_t region_size = 8192;
+    /// Whether there are too many points for the cache. Only then do regions repay the scattered
+    /// places that they bring.
+    static bool by_regions(std::size_t points) { return points > 300'000; }
 
     /// By region, and within it by degree. Degrees are told apart to within 3%, and ties are broken
     /// at random.
     static std::vector<Index> sort_points(std::span<const double> degrees, const Matrix& positions,
                                           Random random, const Job& job) {
+        const std::size_t region_size = by_regions(degrees.size()) ? 8192 : degrees.size() + 1;
         std::vector<Index> points = order_by_region(positions, region_size, job);
         job.parallel_for(points.size(), region_size, [&](const Chunk& chunk) {
             std::vector<std::uint64_t> keys(chunk.size());
@@ -159,15 +161,17 @@ private:
         std::size_t offset = 0;
         for (std::size_t b = 0; b < blocks_.size(); ++b) {
             Block& block = blocks_[b];
-            for (std::size_t lane = 0; lane < width && (b * width) + lane < points.size(); ++lane) {
-                const Index point = points[(b * width) + lane];
+            const std::size_t first = width * (by_regions(points.size()) ? b : order[b]);
+            block.place = width * (by_regions(points.size()) ? order[b] : b);
+            for (std::size_t lane = 0; lane < width && first + lane < points.size(); ++lane) {
+                const Index point = points[first + lane];
                 slot_of_point_[point] = static_cast<Index>((b * width) + lane);
                 point_of_slot_[(b * width) + lane] = point;
                 block.rate = std::max(block.rate, degrees[point]);
             }
             block.phase = random.stream("phase").uniform(b);
             block.offset = offset;
-            block.place = order[b] * width;
+
             block.length = static_cast<std::size_t>(block.rate * table_epochs) + 1;
             block.stride = golden_stride(block.length);
             offset += block.length * width;

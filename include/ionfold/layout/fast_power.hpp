@@ -26,16 +26,19 @@ inline WideFloats power(const WideFloats& x, float exponent) {
     constexpr int exponent_bits = 0x7F800000;
     constexpr int one = 0x3F800000;
 
-    // Read as an integer, x is 2^23 (log2 x + 127), less a bump that depends on its mantissa m.
+    // Read as an integer, x is 2^23 (log2 x + 127), less a bump that depends on its mantissa m. The
+    // result is wanted in the same form.
     const auto bits = WideInts::from([&](std::size_t i) { return reinterpret<Ints>(x[i]); });
-    const WideFloats m = with_bits(bits, fraction_bits, one);
-    const WideFloats bump =
-        fma(fma(fma(m, 0.15544726F, -1.03926701F), m, 2.02949514F), m, -1.14495067F - 127);
     const auto linear = WideFloats::from([&](std::size_t i) { return simd::to_float(bits[i]); });
-    const WideFloats logarithm = within(fma(linear, 0x1p-23F, bump) * exponent, 60);
+    const WideFloats m = with_bits(bits, fraction_bits, one);
+    const float unit = 0x1p23F * exponent;
+    const WideFloats slope =
+        fma(fma(m, 0.15544726F * unit, -1.03926701F * unit), m, 2.02949514F * unit);
+    const WideFloats scaled =
+        between(fma(slope, m, fma(linear, exponent, (127 * 0x1p23F) - (128.14495067F * unit))),
+                67 * 0x1p23F, 187 * 0x1p23F);
 
     // Back again: the whole part of the logarithm becomes the exponent, and 1 + its fraction f.
-    const WideFloats scaled = fma(logarithm, 0x1p23F, 127 * 0x1p23F);
     const auto result = WideInts::from([&](std::size_t i) { return simd::to_int(scaled[i]); });
     const WideFloats f = with_bits(result, fraction_bits, one);
     return with_bits(result, exponent_bits, 0) *

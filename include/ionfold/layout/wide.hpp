@@ -58,10 +58,11 @@ struct Wide {
     friend Wide lesser(const Wide& a, const Wide& b) {
         return from([&](std::size_t i) { return simd::min(a[i], b[i]); });
     }
-    friend Wide within(const Wide& a, Value limit) {
+    friend Wide between(const Wide& a, Value low, Value high) {
         return from(
-            [&](std::size_t i) { return simd::min(simd::max(a[i], Batch(-limit)), Batch(limit)); });
+            [&](std::size_t i) { return simd::min(simd::max(a[i], Batch(low)), Batch(high)); });
     }
+    friend Wide within(const Wide& a, Value limit) { return between(a, -limit, limit); }
 };
 
 using WideFloats = Wide<simd::Floats>;

@@ -5,6 +5,7 @@
 #include "ionfold/core/simd.hpp"
 #include "ionfold/core/sorting.hpp"
 #include "ionfold/metric/points.hpp"
+#include <array>
 
 #include <algorithm>
 #include <cstddef>
@@ -67,16 +68,18 @@ public:
 
     [[nodiscard]] bool in_use() const { return !steps_.empty(); }
 
-    /// Two parts that add up to about the compared value of two points, or to less if they leave
-    /// the ranges. The head has the channels of the widest ranges, and may stop at any value beyond
-    /// `enough`.
-    [[nodiscard]] float head(Index first, Index second, float enough) const {
-        return norm_ == Norm::manhattan ? sum_gaps(first, second, 0, steps_.size() / 4)
-                                        : widest_gap(first, second, enough);
-    }
-    [[nodiscard]] float tail(Index first, Index second) const {
-        return norm_ == Norm::manhattan ? sum_gaps(first, second, steps_.size() / 4, steps_.size())
-                                        : 0;
+    static constexpr std::size_t parts = 2;
+
+    /// The parts add up to about the compared value of two points, or to less if they leave the
+    /// ranges. The first has the channels of the widest ranges, and may stop at any value beyond
+    /// `enough`. The same part of `next` is fetched into the cache.
+    [[nodiscard]] float part(std::size_t number, Index first, Index second, Index next,
+                             float enough) const {
+        if (norm_ != Norm::manhattan) {
+            return number == 0 ? widest_gap(first, second, enough) : 0;
+        }
+        const std::array<std::size_t, parts + 1> ends{0, steps_.size() / 4, steps_.size()};
+        return sum_gaps(first, second, next, ends[number], ends[number + 1]);
     }
 
 private:
@@ -88,10 +91,13 @@ private:
     }
 
     [[nodiscard, gnu::noinline, gnu::flatten]] float
-    sum_gaps(Index first, Index second, std::size_t begin, std::size_t end) const {
+    sum_gaps(Index first, Index second, Index next, std::size_t begin, std::size_t end) const {
         simd::Floats total(0.0F);
+        const std::size_t lead = std::min<std::size_t>(end - begin, 16);
         for (std::size_t number = begin; number < end; ++number) {
-            const std::int32_t* const ahead = words(second, std::min(number + 8, end - 1));
+            const std::int32_t* const ahead = number + lead < end
+                                                  ? words(second, number + lead)
+                                                  : words(next, number + lead - end + begin);
             simd::prefetch(ahead);
             simd::prefetch(ahead + 16);
             simd::Ints gaps(0);

@@ -64,37 +64,41 @@ public:
         if (!bytes_.in_use()) {
             return false;
         }
-        for (Neighbor& one : candidates) {
-            const float head = bytes_.head(point, one.index, limit * head_share_);
-            one.distance = head > limit * head_share_
-                               ? infinity
-                               : (head + bytes_.tail(point, one.index)) / excess_;
+        for (std::size_t part = 0; part < ByteRows::parts; ++part) {
+            const float most = limit * shares_[part];
+            for (std::size_t i = 0; i < candidates.size(); ++i) {
+                const Index next = candidates[std::min(i + 1, candidates.size() - 1)].index;
+                Neighbor& one = candidates[i];
+                one.distance = (part == 0 ? 0 : one.distance) +
+                               bytes_.part(part, point, one.index, next, most);
+            }
+            std::erase_if(candidates, [most](const Neighbor& one) { return one.distance > most; });
         }
-        std::erase_if(candidates, [limit](const Neighbor& one) { return one.distance > limit; });
+        for (Neighbor& one : candidates) {
+            one.distance /= shares_.back();
+        }
         sort_neighbors(candidates);
         return true;
     }
 
 private:
     void calibrate_bytes(const Probes& probes, std::size_t allowed_misses) {
-        std::vector<float> heads;
-        std::vector<float> wholes;
+        std::array<std::vector<float>, ByteRows::parts> seen;
         for (std::size_t probe = 0; probe < probes.size(); ++probe) {
             const Index point = probes.points()[probe];
             const auto truth = probes.truth().neighbors(probe);
             for (const Neighbor& other : truth) {
-                if (other.distance > 0) {
-                    const float head = bytes_.head(point, other.index, infinity);
-                    heads.push_back(std::min(head / truth.back().distance, 1e6F));
-                    wholes.push_back(std::min(
-                        (head + bytes_.tail(point, other.index)) / truth.back().distance, 1e6F));
+                float sum = 0;
+                for (std::size_t part = 0; part < seen.size() && other.distance > 0; ++part) {
+                    sum += bytes_.part(part, point, other.index, point, infinity);
+                    seen[part].push_back(std::min(sum / truth.back().distance, 1e6F));
                 }
             }
         }
-        if (!heads.empty()) {
-            const std::size_t rank = heads.size() - 1 - std::min(allowed_misses, heads.size() - 1);
-            head_share_ = std::max(ranked(heads, rank), 1e-6F);
-            excess_ = std::max(ranked(wholes, rank), 1.0F);
+        for (std::size_t part = 0; part < seen.size() && !seen[0].empty(); ++part) {
+            const std::size_t last = seen[0].size() - 1;
+            shares_[part] = std::max(ranked(seen[part], last - std::min(allowed_misses, last)),
+                                     part + 1 < seen.size() ? 1e-6F : 1.0F);
         }
     }
 
@@ -109,9 +113,8 @@ private:
     float scale_;
     float cosine_ = 1;
     ByteRows bytes_;
-    // The most that a neighbour's head and whole estimate reach, over the limit of its list.
-    float head_share_ = 1;
-    float excess_ = 1;
+    /// The most that a neighbour's sum reaches after each part, over the limit of its list.
+    std::array<float, ByteRows::parts> shares_{1, 1};
 };
 
 /// For each point, the distance within which another enters the first `count` places of its list.

@@ -265,6 +265,7 @@ class Report(Reader):
         np.save(self.folder / "a.npy", np.load(write_section(self.folder / "b.npy"))[::10])
         self.report("tune", "a.npy", "--trials", 2, "--dims", 2, "--seed", 4711)
         expect(self.page.locator("#tissue")).to_be_hidden()
+        self.assertGreater(self.page.locator("#map").bounding_box()["width"], 900)
         self.drag("map", box(2, 2, 1300, 700))
         self.assertTrue(self.export().all())
         self.page.click("#show-details")

@@ -1,11 +1,11 @@
 #include "report.hpp"
 
-#include "cluster_outputs.hpp"
 #include "methods.hpp"
 #include "packed.hpp"
 #include "report_spectra.hpp"
 
 #include <ionfold/cluster/subdivide.hpp>
+#include <ionfold/image/color_space.hpp>
 #include <ionfold/image/heat.hpp>
 #include <ionfold/io/staged_files.hpp>
 
@@ -130,17 +130,17 @@ Json pack_view(const ReportView& view) {
 }
 
 Json pack_palettes(const std::vector<ReportView>& views) {
-    std::vector<Index> clusters;
+    std::vector<Rgba> clusters;
     for (const ReportView& view : views) {
         for (const Index label : view.labels) {
             while (label != no_index && clusters.size() <= label) {
-                clusters.push_back(static_cast<Index>(clusters.size()));
+                clusters.push_back(image::cluster_color(clusters.size()));
             }
         }
     }
     std::vector<float> levels(256);
     std::iota(levels.begin(), levels.end(), 0.0F);
-    return {{"clusters", pack_colors(label_colors(clusters))},
+    return {{"clusters", pack_colors(clusters)},
             {"heat", pack_colors(image::heat(levels, 0, 255))}};
 }
 
@@ -194,8 +194,9 @@ ReportView::ReportView(const Matrix& embedding, std::span<const RowStatus> statu
         if (status[row] != RowStatus::empty) {
             rows.push_back(row);
             colors.push_back(all_colors[row]);
-            labels.insert(labels.end(), all_labels.empty() ? 0 : 1,
-                          all_labels.empty() ? 0 : all_labels[row]);
+            if (!all_labels.empty()) {
+                labels.push_back(all_labels[row]);
+            }
             for (std::size_t dim = 0; dim < dims; ++dim) {
                 centre[dim] +=
                     (double{embedding(row, dim)} - centre[dim]) / static_cast<double>(rows.size());

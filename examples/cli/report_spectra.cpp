@@ -36,20 +36,23 @@ std::vector<double> variance_between(const Matrix& means, std::span<const std::s
     return variances;
 }
 
-/// In profile spectra adjacent channels rise and fall together, since a peak covers several.
+/// In profile spectra adjacent channels rise and fall together, since a peak covers several. Far
+/// ones show how much of that is only the pixels' overall intensity, which a peak list has too.
 bool is_profile(const Matrix& means, const preprocess::ChannelStatistics& all) {
-    double along = 0;
-    double squares = 0;
-    for (std::size_t group = 0; group < means.rows(); ++group) {
-        double last = 0;
-        for (std::size_t channel = 0; channel < means.cols(); ++channel) {
-            const double offset = double{means(group, channel)} - all.mean[channel];
-            along += offset * last;
-            squares += offset * offset;
-            last = offset;
+    const std::size_t channels = means.cols();
+    const auto covariance = [&](std::size_t lag) {
+        double sum = 0;
+        for (std::size_t group = 0; group < means.rows(); ++group) {
+            for (std::size_t i = 0; i < channels; ++i) {
+                const std::size_t j = (i + lag) % channels;
+                sum += (double{means(group, i)} - all.mean[i]) *
+                       (double{means(group, j)} - all.mean[j]);
+            }
         }
-    }
-    return means.cols() >= 200 && along > 0.6 * squares;
+        return sum;
+    };
+    const double common = covariance(channels / 2);
+    return channels >= 200 && covariance(1) - common > 0.6 * (covariance(0) - common);
 }
 
 /// The channels that vary, and of a profile only the top of each peak; the most telling first.

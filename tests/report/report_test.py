@@ -161,6 +161,17 @@ class Report(Reader):
         self.ionfold("embed", section, "--mask", "selection.npy", "--out", "masked")
         np.testing.assert_array_equal(np.load(self.folder / "masked/status.npy") != 1, wanted)
 
+    def test_a_peak_list_with_a_varying_gain_is_not_taken_for_a_profile(self):
+        section = write_section(self.folder / "a.npy")
+        rng = np.random.default_rng(2)
+        means = np.tile(rng.uniform(60, 100, 300), (SIDE**2, 1))
+        means[:, MARKER] = np.where(DISC, 20, 2)  # Far weaker than the channels beside it.
+        np.save(section, rng.poisson(means * rng.lognormal(0, 0.3, (SIDE**2, 1))).astype("f4"))
+        section.with_suffix(".mz.npy").unlink()
+        self.report("embed", section, "--method", "pca")
+        self.lasso_tissue(box(10, 40, 31, 61))
+        expect(self.page.locator("#ions .ion button").first).to_have_text(str(MARKER))
+
     def test_a_lasso_in_the_turned_map_marks_the_same_pixels_in_the_tissue(self):
         self.report("embed", write_section(self.folder / "a.npy"), "--method", "pca")
         before, unturned = self.tissue_colors(), self.picture("map")
